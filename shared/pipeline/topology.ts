@@ -1,0 +1,35 @@
+/** A pipeline's shape and settings as plain JSON: all that the stack is built from. */
+export interface Topology {
+  name: string;
+  /** In the order records reach them. */
+  stages: StageTopology[];
+  /** How long working data must outlive the start of its run, approvals and redrives included. */
+  retentionDays: number;
+}
+
+export interface FunctionSettings {
+  /** The most instances that run at once; unlimited when absent. */
+  concurrency?: number | undefined;
+  memoryMb: number;
+  timeoutSeconds: number;
+  environment: Record<string, string>;
+}
+
+export type StageRole =
+  { kind: 'read'; prefix: string } | { kind: 'stage' } | { kind: 'approval'; waitSeconds: number } | { kind: 'reduce' };
+
+/** `kind` is also the folder of the stage's handler under `functions/`. */
+export type StageTopology = StageRole & {
+  name: string;
+  settings: FunctionSettings;
+  /** The stages that take this stage's records. */
+  next: string[];
+  /** Every stage whose queue this one writes to, itself and `finish` included. */
+  sendsTo: string[];
+};
+
+/** The stage that every pipeline ends with. It joins the outputs, writes the report and watches open runs. */
+export const FINISH_STAGE = 'finish';
+
+/** Short enough for a queue name to hold the stack's name, the stage's and a suffix. */
+export const MAX_NAME_LENGTH = 32;

@@ -1,0 +1,29 @@
+/** Where a deployed pipeline keeps things. The stack publishes it as one JSON output, which the client reads. */
+export interface Deployment {
+  version: 1;
+  pipeline: string;
+  inputBucket: string;
+  outputBucket: string;
+  workBucket: string;
+  ledger: string;
+  finishQueueUrl: string;
+  finishedTopicArn: string;
+  /** The key prefix that each read stage takes uploads from. */
+  prefixes: Record<string, string>;
+  /** Present when the pipeline asks for approvals. */
+  approvalQueues?: { requests: string; answers: string; receipts: string };
+}
+
+/** Marks the stack outputs that hold a {@link Deployment}. */
+export const DEPLOYMENT_OUTPUT_DESCRIPTION = 'Millrace deployment';
+
+/** The ledger's keys, all strings. The index holds whole items, and lists runs and waiting approvals. */
+export const LEDGER_KEYS = {
+  partition: 'pk',
+  sort: 'sk',
+  timeToLive: 'ttl',
+  index: { name: 'listing', partition: 'list', sort: 'listOrder' },
+} as const;
+
+/** How often SQS delivers a message before it becomes a dead letter. With backoff, this outlasts any invocation. */
+export const MAX_RECEIVES = 12;
