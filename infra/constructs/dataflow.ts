@@ -1,0 +1,177 @@
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { Queue } from 'aws-cdk-lib/aws-sqs';
+import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import {
+  FINISH_STAGE,
+  type FunctionSettings,
+  type StageTopology,
+  type Topology,
+} from '../../shared/pipeline/topology.ts';
+import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import type { HandlerKind } from '../bundling/bundle-handlers.ts';
+import { ApprovalMachine } from './approval-machine.ts';
+import { ApprovalQueues } from './approval-queues.ts';
+import * as grants from './grants.ts';
+import type { CodeOf } from './handler-assets.ts';
+import { queuePair, type QueuePair } from './queues.ts';
+import type { Storage } from './storage.ts';
+import type { Topics } from './topics.ts';
+import { notifyOfUploads } from './upload-notifications.ts';
+import { Worker } from './worker.ts';
+
+export interface DataflowProps {
+  topology: Topology;
+  deployment: string;
+  storage: Storage;
+  topics: Topics;
+  codeOf: CodeOf;
+  logRetention: RetentionDays;
+}
+
+const FINISH: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 900, environment: {} };
+const DEAD_LETTER: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 300, environment: {} };
+const ANSWER: FunctionSettings = { memoryMb: 512, timeoutSeconds: 30, environment: {} };
+
+/** A message is a parcel of thousands of records, and it gets the whole timeout to itself. */
+const PARCELS_PER_INVOCATION = 1;
+const ANSWERS_PER_INVOCATION = 10;
+
+/** A pipeline's queues, functions and state machines, and who may use which. */
+export class Dataflow extends Construct {
+  /** By stage name, `finish` included. */
+  readonly stageQueues = new Map<string, QueuePair>();
+  /** By the name of the approval stage. */
+  readonly stateMachines = new Map<string, StateMachine>();
+  readonly workers: Worker[] = [];
+  /** Present when the pipeline asks for approvals. */
+  readonly approvalQueues: ApprovalQueues | undefined;
+
+  private readonly props: DataflowProps;
+
+  constructor(scope: Construct, id: string, props: DataflowProps) {
+    super(scope, id);
+    this.props = props;
+    const { stages } = props.topology;
+
+    // Queues and state machines come first, because any function may be granted any of them.
+    for (const { name, settings } of [...stages, { name: FINISH_STAGE, settings: FINISH }])
+      this.addQueues(name, settings);
+    for (const stage of stages) if (stage.kind === 'approval') this.addStateMachine(stage.name, stage.waitSeconds);
+    if (this.stateMachines.size > 0) this.approvalQueues = this.addApprovals();
+
+    for (const stage of stages) this.addStageWorker(stage);
+    this.addRunEnder('finish', FINISH, [this.queueOf(FINISH_STAGE)]);
+    const deadLetterQueues = [...this.stageQueues.values()].map((pair) => pair.deadLetterQueue);
+    this.addRunEnder('dead-letter', DEAD_LETTER, deadLetterQueues);
+
+    const readers = stages.filter((stage) => stage.kind === 'read');
+    const routes = readers.map(({ name, prefix }) => ({ prefix, queue: this.queueOf(name) }));
+    notifyOfUploads(props.storage.inputBucket, routes);
+  }
+
+  queueOf(stage: string): Queue {
+    const pair = this.stageQueues.get(stage);
+    if (!pair) throw new Error(`Pipeline "${this.props.topology.name}" has no stage "${stage}".`);
+    return pair.queue;
+  }
+
+  /** Logical IDs follow from this ID alone. The prefix keeps a name such as `Default` from meaning anything to CDK. */
+  private scopeOf(name: string): Construct {
+    const id = `Stage-${name}`;
+    return this.node.tryFindChild(id) ?? new Construct(this, id);
+  }
+
+  private addQueues(name: string, { timeoutSeconds }: FunctionSettings): void {
+    const queueName = `${this.props.deployment}-${name}`;
+    const deadLetterTimeoutSeconds = DEAD_LETTER.timeoutSeconds;
+    this.stageQueues.set(name, queuePair(this.scopeOf(name), { queueName, timeoutSeconds, deadLetterTimeoutSeconds }));
+  }
+
+  private addStateMachine(name: string, waitSeconds: number): void {
+    const { stateMachine } = new ApprovalMachine(this.scopeOf(name), 'Approval', {
+      queue: this.queueOf(name),
+      waitSeconds,
+    });
+    this.stateMachines.set(name, stateMachine);
+  }
+
+  private addApprovals(): ApprovalQueues {
+    const { deployment } = this.props;
+    const queues = new ApprovalQueues(this, 'Approvals', { deployment, answerTimeoutSeconds: ANSWER.timeoutSeconds });
+    const worker = this.addWorker('answer', 'answer', ANSWER, {
+      [ENVIRONMENT.receiptQueueUrl]: queues.receipts.queueUrl,
+    });
+    worker.consume([queues.answers], ANSWERS_PER_INVOCATION);
+    grants.grantSend(worker, [queues.receipts]);
+    grants.grantTaskResponse(worker, [...this.stateMachines.values()]);
+    return queues;
+  }
+
+  private addStageWorker(stage: StageTopology): void {
+    const { storage } = this.props;
+    const machine = this.stateMachines.get(stage.name);
+    const requests = this.approvalQueues?.requests;
+    const approval = machine && requests && { machine, requests };
+
+    const worker = this.addWorker(stage.name, stage.kind, stage.settings, {
+      ...(approval && {
+        [ENVIRONMENT.stateMachineArn]: approval.machine.stateMachineArn,
+        [ENVIRONMENT.requestQueueUrl]: approval.requests.queueUrl,
+      }),
+    });
+    worker.consume([this.queueOf(stage.name)], PARCELS_PER_INVOCATION);
+    grants.grantWorkingData(worker, storage);
+    grants.grantSend(
+      worker,
+      stage.sendsTo.map((name) => this.queueOf(name)),
+    );
+
+    if (stage.kind === 'read') grants.grantUploads(worker, storage, stage.prefix);
+    if (approval) {
+      grants.grantListing(worker, storage);
+      grants.grantStart(worker, approval.machine);
+      grants.grantSend(worker, [approval.requests]);
+      grants.grantTaskResponse(worker, [...this.stateMachines.values()]);
+    }
+  }
+
+  /** Both of these can end a run: they write its results, announce it and withdraw its approvals. */
+  private addRunEnder(kind: 'finish' | 'dead-letter', settings: FunctionSettings, queues: Queue[]): void {
+    const { storage, topics } = this.props;
+    const worker = this.addWorker(kind, kind, settings, {
+      [ENVIRONMENT.outputBucket]: storage.outputBucket.bucketName,
+      [ENVIRONMENT.finishedTopicArn]: topics.finished.topicArn,
+    });
+    worker.consume(queues, PARCELS_PER_INVOCATION);
+    grants.grantListing(worker, storage);
+    grants.grantWorkingData(worker, storage);
+    grants.grantResults(worker, storage, topics.finished);
+    grants.grantSend(
+      worker,
+      [...this.stageQueues.values()].map((pair) => pair.queue),
+    );
+    grants.grantTaskResponse(worker, [...this.stateMachines.values()]);
+  }
+
+  private addWorker(name: string, kind: HandlerKind, settings: FunctionSettings, own: Record<string, string>): Worker {
+    const { deployment, storage, codeOf, logRetention } = this.props;
+    const variables = {
+      [ENVIRONMENT.deployment]: deployment,
+      [ENVIRONMENT.ledger]: storage.ledger.tableName,
+      [ENVIRONMENT.workBucket]: storage.workBucket.bucketName,
+      [ENVIRONMENT.finishQueueUrl]: this.queueOf(FINISH_STAGE).queueUrl,
+      ...own,
+    };
+    const worker = new Worker(this.scopeOf(name), 'Worker', {
+      name,
+      code: codeOf(kind),
+      settings,
+      variables,
+      logRetention,
+    });
+    grants.grantLedger(worker, storage);
+    this.workers.push(worker);
+    return worker;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Bucket, CfnBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { LEDGER_KEYS } from '../../shared/runs/deployment.ts';
+import { acknowledge, arnInFinding } from './acknowledge.ts';
+import type { Storage } from './storage.ts';
+import type { Worker } from './worker.ts';
+
+// Each grant spells out its actions, because CDK's own grants add wildcards, deletes and scans.
+
+export function grantLedger(worker: Worker, { ledger }: Storage): void {
+  worker.allow(['dynamodb:GetItem', 'dynamodb:PutItem', 'dynamodb:UpdateItem', 'dynamodb:Query'], [ledger.tableArn]);
+}
+
+export function grantListing(worker: Worker, { ledger }: Storage): void {
+  worker.allow(['dynamodb:Query'], [`${ledger.tableArn}/index/${LEDGER_KEYS.index.name}`]);
+}
+
+export function grantWorkingData(worker: Worker, { workBucket }: Storage): void {
+  grantObjects(worker, ['s3:GetObject', 's3:PutObject'], workBucket);
+  grantNotFound(worker, workBucket);
+}
+
+export function grantUploads(worker: Worker, { inputBucket }: Storage, prefix: string): void {
+  grantObjects(worker, ['s3:GetObject', 's3:GetObjectVersion'], inputBucket, prefix);
+  grantNotFound(worker, inputBucket);
+}
+
+export function grantResults(worker: Worker, { outputBucket }: Storage, finished: ITopic): void {
+  grantObjects(worker, ['s3:PutObject', 's3:AbortMultipartUpload'], outputBucket);
+  worker.allow(['sns:Publish'], [finished.topicArn]);
+}
+
+export function grantSend(worker: Worker, queues: IQueue[]): void {
+  const arns = queues.map((queue) => queue.queueArn);
+  worker.allow(['sqs:SendMessage'], arns);
+}
+
+export function grantStart(worker: Worker, machine: IStateMachine): void {
+  worker.allow(['states:StartExecution'], [machine.stateMachineArn]);
+}
+
+export function grantTaskResponse(worker: Worker, machines: IStateMachine[]): void {
+  const arns = machines.map((machine) => machine.stateMachineArn);
+  worker.allow(['states:SendTaskSuccess'], arns);
+}
+
+/** Without this grant, S3 answers 403 for a missing key. */
+function grantNotFound(worker: Worker, bucket: Bucket): void {
+  worker.allow(['s3:ListBucket'], [bucket.bucketArn]);
+}
+
+function grantObjects(worker: Worker, actions: string[], bucket: Bucket, prefix = ''): void {
+  // IAM takes `${*}`, `${?}` and `${$}` for the characters themselves.
+  const keys = `${prefix.replace(/[*?$]/g, (special) => `\${${special}}`)}*`;
+  worker.allow(actions, [bucket.arnForObjects(keys)]);
+
+  const objects = `${arnInFinding(bucket.node.defaultChild as CfnBucket)}/${keys}`;
+  acknowledge(worker.role, `IAM5[Resource::${objects}]`, 'Object keys are known only at run time.');
+}

@@ -1,0 +1,28 @@
+import { Code } from 'aws-cdk-lib/aws-lambda';
+import type { Construct } from 'constructs';
+import type { Topology } from '../../shared/pipeline/topology.ts';
+import { bundleHandlers, type HandlerKind, handlerKinds } from '../bundling/bundle-handlers.ts';
+
+/** Set by `cdk synth --no-staging`, which makes the assembly point at assets where they lie. */
+const NO_STAGING_CONTEXT = 'aws:cdk:disable-asset-staging';
+
+export type CodeOf = (kind: HandlerKind) => Code;
+
+/** Lends a pipeline's bundles to `addFunctions`. A function copies its code into the assembly as it is created. */
+export function withHandlerAssets<Result>(
+  scope: Construct,
+  { entry, topology }: { entry: string; topology: Topology },
+  addFunctions: (codeOf: CodeOf) => Result,
+): Result {
+  const bundles = bundleHandlers(entry, handlerKinds(topology));
+  const assets = new Map<HandlerKind, Code>();
+  try {
+    return addFunctions((kind) => {
+      const code = assets.get(kind) ?? Code.fromAsset(bundles.folderOf(kind));
+      assets.set(kind, code);
+      return code;
+    });
+  } finally {
+    if (!scope.node.tryGetContext(NO_STAGING_CONTEXT)) bundles.remove();
+  }
+}

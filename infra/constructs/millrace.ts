@@ -1,0 +1,118 @@
+import type { Table } from 'aws-cdk-lib/aws-dynamodb';
+import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { Bucket } from 'aws-cdk-lib/aws-s3';
+import type { Topic } from 'aws-cdk-lib/aws-sns';
+import type { Queue } from 'aws-cdk-lib/aws-sqs';
+import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Names } from 'aws-cdk-lib/core';
+import { Construct } from 'constructs';
+import type { Topology } from '../../shared/pipeline/topology.ts';
+import { describePipeline } from '../bundling/describe-pipeline.ts';
+import type { ApprovalQueues } from './approval-queues.ts';
+import { Dataflow } from './dataflow.ts';
+import { withHandlerAssets } from './handler-assets.ts';
+import { checkResourceCount } from './limits.ts';
+import { addOutputs } from './outputs.ts';
+import { MAX_DEPLOYMENT_LENGTH, type QueuePair } from './queues.ts';
+import { Storage } from './storage.ts';
+import { Topics } from './topics.ts';
+
+export interface MillraceProps {
+  /** The file whose default export is the pipeline. A relative path starts at the working directory. */
+  entry: string;
+  /**
+   * How long the functions' logs are kept.
+   *
+   * @default RetentionDays.ONE_MONTH
+   */
+  logRetention?: RetentionDays;
+  /**
+   * Spares a caller that has already described `entry` from loading it again.
+   *
+   * @default - read from `entry`
+   * @internal
+   */
+  topology?: Topology;
+}
+
+/**
+ * Deploys one pipeline. A stack can hold several.
+ *
+ * @example
+ * const orders = new Millrace(stack, 'Orders', { entry: 'pipeline.ts' });
+ * prices.grantReadData(orders.functionOf('price'));
+ */
+export class Millrace extends Construct {
+  readonly topology: Topology;
+  /** Unique to this pipeline in this stack. It starts every queue's name and is a dimension of every metric. */
+  readonly deploymentName: string;
+  readonly inputBucket: Bucket;
+  readonly workBucket: Bucket;
+  readonly outputBucket: Bucket;
+  readonly ledger: Table;
+  /** Gets one message for each run that ends. */
+  readonly finishedTopic: Topic;
+  readonly alarmTopic: Topic;
+  /** Present when the pipeline asks for approvals. */
+  readonly approvalQueues: ApprovalQueues | undefined;
+  /** Every function, by stage name or as `finish`, `dead-letter` or `answer`. Each one loads the pipeline file. */
+  readonly functions: ReadonlyMap<string, LambdaFunction>;
+
+  private readonly dataflow: Dataflow;
+
+  constructor(scope: Construct, id: string, props: MillraceProps) {
+    super(scope, id);
+    const { entry, topology = describePipeline(entry), logRetention = RetentionDays.ONE_MONTH } = props;
+    const naming = { maxLength: MAX_DEPLOYMENT_LENGTH, separator: '-', allowedSpecialCharacters: '-' };
+    const deployment = Names.uniqueResourceName(this, naming);
+
+    const storage = new Storage(this, 'Storage', { retentionDays: topology.retentionDays });
+    const topics = new Topics(this, 'Topics');
+    const dataflow = withHandlerAssets(this, { entry, topology }, (codeOf) => {
+      return new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, logRetention });
+    });
+    addOutputs(this, { topology, storage, topics, dataflow });
+    checkResourceCount(this, topology);
+
+    this.topology = topology;
+    this.deploymentName = deployment;
+    this.inputBucket = storage.inputBucket;
+    this.workBucket = storage.workBucket;
+    this.outputBucket = storage.outputBucket;
+    this.ledger = storage.ledger;
+    this.finishedTopic = topics.finished;
+    this.alarmTopic = topics.alarms;
+    this.approvalQueues = dataflow.approvalQueues;
+    this.functions = new Map(dataflow.workers.map((worker) => [worker.name, worker.function]));
+    this.dataflow = dataflow;
+  }
+
+  /** The function of a stage, or the one named `finish`, `dead-letter` or `answer`. */
+  functionOf(name: string): LambdaFunction {
+    return this.find('function', name, this.functions);
+  }
+
+  queueOf(stage: string): Queue {
+    return this.queuesOf(stage).queue;
+  }
+
+  deadLetterQueueOf(stage: string): Queue {
+    return this.queuesOf(stage).deadLetterQueue;
+  }
+
+  stateMachineOf(stage: string): StateMachine {
+    return this.find('approval stage', stage, this.dataflow.stateMachines);
+  }
+
+  private queuesOf(stage: string): QueuePair {
+    return this.find('stage', stage, this.dataflow.stageQueues);
+  }
+
+  private find<Found>(noun: string, name: string, byName: ReadonlyMap<string, Found>): Found {
+    const found = byName.get(name);
+    if (found) return found;
+    const known = [...byName.keys()].join(', ') || 'none';
+    throw new Error(`Pipeline "${this.topology.name}" has no ${noun} "${name}". It has: ${known}.`);
+  }
+}

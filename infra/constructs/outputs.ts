@@ -1,0 +1,42 @@
+import { CfnOutput, Stack } from 'aws-cdk-lib/core';
+import type { Construct } from 'constructs';
+import { FINISH_STAGE } from '../../shared/pipeline/topology.ts';
+import { type Deployment, DEPLOYMENT_OUTPUT_DESCRIPTION } from '../../shared/runs/deployment.ts';
+import type { Dataflow, DataflowProps } from './dataflow.ts';
+
+export interface OutputsProps extends Pick<DataflowProps, 'topology' | 'storage' | 'topics'> {
+  dataflow: Dataflow;
+}
+
+/** One output for the client to read, and a few for people. */
+export function addOutputs(scope: Construct, props: OutputsProps): void {
+  const { topology, storage } = props;
+  const output = (id: string, description: string, value: string) => new CfnOutput(scope, id, { description, value });
+
+  output('Deployment', DEPLOYMENT_OUTPUT_DESCRIPTION, Stack.of(scope).toJsonString(deploymentOf(props)));
+  output('InputBucket', `Upload files for ${topology.name} here`, storage.inputBucket.bucketName);
+  output('OutputBucket', `The results of ${topology.name} appear here`, storage.outputBucket.bucketName);
+}
+
+function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): Deployment {
+  const readers = topology.stages.filter((stage) => stage.kind === 'read');
+  const { approvalQueues } = dataflow;
+  return {
+    version: 1,
+    pipeline: topology.name,
+    inputBucket: storage.inputBucket.bucketName,
+    outputBucket: storage.outputBucket.bucketName,
+    workBucket: storage.workBucket.bucketName,
+    ledger: storage.ledger.tableName,
+    finishQueueUrl: dataflow.queueOf(FINISH_STAGE).queueUrl,
+    finishedTopicArn: topics.finished.topicArn,
+    prefixes: Object.fromEntries(readers.map(({ name, prefix }) => [name, prefix])),
+    ...(approvalQueues && {
+      approvalQueues: {
+        requests: approvalQueues.requests.queueUrl,
+        answers: approvalQueues.answers.queueUrl,
+        receipts: approvalQueues.receipts.queueUrl,
+      },
+    }),
+  };
+}

@@ -1,0 +1,88 @@
+import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import {
+  Architecture,
+  type Code,
+  EventSourceMapping,
+  Function as LambdaFunction,
+  RecursiveLoop,
+  Runtime,
+} from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import { Duration } from 'aws-cdk-lib/core';
+import { Construct } from 'constructs';
+import type { FunctionSettings } from '../../shared/pipeline/topology.ts';
+import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { checkEnvironmentSize } from './limits.ts';
+
+export interface WorkerProps {
+  /** The stage's name, or the handler's for a function that belongs to no stage. */
+  name: string;
+  code: Code;
+  settings: FunctionSettings;
+  /** Where the function finds the rest of the stack. */
+  variables: Record<string, string>;
+  logRetention: RetentionDays;
+}
+
+/** One function with a role and a log group of its own. The role starts with nothing but that log group. */
+export class Worker extends Construct {
+  readonly name: string;
+  readonly settings: FunctionSettings;
+  readonly role: Role;
+  readonly function: LambdaFunction;
+
+  constructor(scope: Construct, id: string, props: WorkerProps) {
+    super(scope, id);
+    this.name = props.name;
+    this.settings = props.settings;
+
+    const environment = environmentOf(props);
+    checkEnvironmentSize(props.name, environment);
+
+    const logGroup = new LogGroup(this, 'Logs', { retention: props.logRetention });
+    this.role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+    this.allow(['logs:CreateLogStream', 'logs:PutLogEvents'], [logGroup.logGroupArn]);
+
+    this.function = new LambdaFunction(this, 'Function', {
+      code: props.code,
+      handler: 'index.handler',
+      runtime: Runtime.NODEJS_24_X,
+      architecture: Architecture.ARM_64,
+      memorySize: props.settings.memoryMb,
+      timeout: Duration.seconds(props.settings.timeoutSeconds),
+      environment,
+      role: this.role,
+      logGroup,
+      // Continuations and retries pass through a stage's own queue far more than 16 times. The engine bounds them.
+      recursiveLoop: RecursiveLoop.ALLOW,
+    });
+  }
+
+  allow(actions: string[], resources: string[]): void {
+    if (resources.length > 0) this.role.addToPrincipalPolicy(new PolicyStatement({ actions, resources }));
+  }
+
+  /** Triggers the function from each queue. A trigger lives under its queue, so it comes and goes with the queue. */
+  consume(queues: IQueue[], batchSize: number): void {
+    this.allow(
+      ['sqs:ReceiveMessage', 'sqs:DeleteMessage', 'sqs:ChangeMessageVisibility', 'sqs:GetQueueAttributes'],
+      queues.map((queue) => queue.queueArn),
+    );
+    for (const queue of queues) {
+      new EventSourceMapping(queue, 'Trigger', {
+        target: this.function,
+        eventSourceArn: queue.queueArn,
+        batchSize,
+        reportBatchItemFailures: true,
+        // Unlike reserved concurrency, a limit on the trigger spends no receives on throttled invocations.
+        maxConcurrency: this.settings.concurrency,
+      });
+    }
+  }
+}
+
+function environmentOf({ name, settings, variables }: WorkerProps): Record<string, string> {
+  const nodeOptions = ['--enable-source-maps', settings.environment.NODE_OPTIONS].filter(Boolean).join(' ');
+  return { ...settings.environment, ...variables, [ENVIRONMENT.stage]: name, NODE_OPTIONS: nodeOptions };
+}
