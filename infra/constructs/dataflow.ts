@@ -1,4 +1,3 @@
-import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
@@ -18,7 +17,7 @@ import { queuePair, type QueuePair } from './queues.ts';
 import type { Storage } from './storage.ts';
 import type { Topics } from './topics.ts';
 import { notifyOfUploads } from './upload-notifications.ts';
-import { Worker } from './worker.ts';
+import { type Hosting, Worker } from './worker.ts';
 
 export interface DataflowProps {
   topology: Topology;
@@ -26,7 +25,7 @@ export interface DataflowProps {
   storage: Storage;
   topics: Topics;
   codeOf: CodeOf;
-  logRetention: RetentionDays;
+  hosting: Hosting;
 }
 
 const FINISH: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 900, environment: {} };
@@ -74,6 +73,12 @@ export class Dataflow extends Construct {
     const pair = this.stageQueues.get(stage);
     if (!pair) throw new Error(`Pipeline "${this.props.topology.name}" has no stage "${stage}".`);
     return pair.queue;
+  }
+
+  /** The queue that belongs to a function, with its dead-letter queue. The dead-letter function has none. */
+  inboxOf(name: string): QueuePair | undefined {
+    if (name !== 'answer' || !this.approvalQueues) return this.stageQueues.get(name);
+    return { queue: this.approvalQueues.answers, deadLetterQueue: this.approvalQueues.deadAnswers };
   }
 
   /** Logical IDs follow from this ID alone. The prefix keeps a name such as `Default` from meaning anything to CDK. */
@@ -155,7 +160,7 @@ export class Dataflow extends Construct {
   }
 
   private addWorker(name: string, kind: HandlerKind, settings: FunctionSettings, own: Record<string, string>): Worker {
-    const { deployment, storage, codeOf, logRetention } = this.props;
+    const { deployment, storage, codeOf, hosting } = this.props;
     const variables = {
       [ENVIRONMENT.deployment]: deployment,
       [ENVIRONMENT.ledger]: storage.ledger.tableName,
@@ -168,7 +173,7 @@ export class Dataflow extends Construct {
       code: codeOf(kind),
       settings,
       variables,
-      logRetention,
+      ...hosting,
     });
     grants.grantLedger(worker, storage);
     this.workers.push(worker);

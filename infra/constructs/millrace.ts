@@ -1,3 +1,4 @@
+import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
@@ -9,11 +10,15 @@ import { Names } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import type { Topology } from '../../shared/pipeline/topology.ts';
 import { describePipeline } from '../bundling/describe-pipeline.ts';
+import { Alarms } from './alarms.ts';
 import type { ApprovalQueues } from './approval-queues.ts';
+import { addDashboard } from './dashboard.ts';
 import { Dataflow } from './dataflow.ts';
 import { withHandlerAssets } from './handler-assets.ts';
 import { checkResourceCount } from './limits.ts';
+import type { Network } from './network.ts';
 import { addOutputs } from './outputs.ts';
+import { PipelineMetrics } from './pipeline-metrics.ts';
 import { MAX_DEPLOYMENT_LENGTH, type QueuePair } from './queues.ts';
 import { Storage } from './storage.ts';
 import { Topics } from './topics.ts';
@@ -27,6 +32,12 @@ export interface MillraceProps {
    * @default RetentionDays.ONE_MONTH
    */
   logRetention?: RetentionDays;
+  /**
+   * The VPC that every function runs in. Its subnets must reach S3, DynamoDB, SQS, SNS and Step Functions.
+   *
+   * @default - no VPC
+   */
+  network?: Network;
   /**
    * Spares a caller that has already described `entry` from loading it again.
    *
@@ -54,6 +65,7 @@ export class Millrace extends Construct {
   /** Gets one message for each run that ends. */
   readonly finishedTopic: Topic;
   readonly alarmTopic: Topic;
+  readonly dashboard: Dashboard;
   /** Present when the pipeline asks for approvals. */
   readonly approvalQueues: ApprovalQueues | undefined;
   /** Every function, by stage name or as `finish`, `dead-letter` or `answer`. Each one loads the pipeline file. */
@@ -63,16 +75,21 @@ export class Millrace extends Construct {
 
   constructor(scope: Construct, id: string, props: MillraceProps) {
     super(scope, id);
-    const { entry, topology = describePipeline(entry), logRetention = RetentionDays.ONE_MONTH } = props;
+    const { entry, topology = describePipeline(entry), logRetention = RetentionDays.ONE_MONTH, network } = props;
+    const hosting = { logRetention, network };
     const naming = { maxLength: MAX_DEPLOYMENT_LENGTH, separator: '-', allowedSpecialCharacters: '-' };
     const deployment = Names.uniqueResourceName(this, naming);
 
     const storage = new Storage(this, 'Storage', { retentionDays: topology.retentionDays });
     const topics = new Topics(this, 'Topics');
     const dataflow = withHandlerAssets(this, { entry, topology }, (codeOf) => {
-      return new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, logRetention });
+      return new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, hosting });
     });
-    addOutputs(this, { topology, storage, topics, dataflow });
+
+    const metrics = new PipelineMetrics(deployment);
+    const alarms = new Alarms(this, 'Alarms', { pipeline: topology.name, dataflow, metrics, topic: topics.alarms });
+    const dashboard = addDashboard(this, { topology, dataflow, metrics, alarms: alarms.all });
+    addOutputs(this, { topology, storage, topics, dataflow, dashboard });
     checkResourceCount(this, topology);
 
     this.topology = topology;
@@ -83,6 +100,7 @@ export class Millrace extends Construct {
     this.ledger = storage.ledger;
     this.finishedTopic = topics.finished;
     this.alarmTopic = topics.alarms;
+    this.dashboard = dashboard;
     this.approvalQueues = dataflow.approvalQueues;
     this.functions = new Map(dataflow.workers.map((worker) => [worker.name, worker.function]));
     this.dataflow = dataflow;

@@ -1,3 +1,4 @@
+import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import { CfnOutput, Stack } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
 import { FINISH_STAGE } from '../../shared/pipeline/topology.ts';
@@ -6,16 +7,25 @@ import type { Dataflow, DataflowProps } from './dataflow.ts';
 
 export interface OutputsProps extends Pick<DataflowProps, 'topology' | 'storage' | 'topics'> {
   dataflow: Dataflow;
+  dashboard: Dashboard;
 }
 
 /** One output for the client to read, and a few for people. */
 export function addOutputs(scope: Construct, props: OutputsProps): void {
-  const { topology, storage } = props;
+  const { topology, storage, dashboard } = props;
+  const stack = Stack.of(scope);
   const output = (id: string, description: string, value: string) => new CfnOutput(scope, id, { description, value });
 
-  output('Deployment', DEPLOYMENT_OUTPUT_DESCRIPTION, Stack.of(scope).toJsonString(deploymentOf(props)));
+  output('Deployment', DEPLOYMENT_OUTPUT_DESCRIPTION, stack.toJsonString(deploymentOf(props)));
   output('InputBucket', `Upload files for ${topology.name} here`, storage.inputBucket.bucketName);
   output('OutputBucket', `The results of ${topology.name} appear here`, storage.outputBucket.bucketName);
+
+  const cloudWatch = `https://console.aws.amazon.com/cloudwatch/home?region=${stack.region}`;
+  output(
+    'DashboardUrl',
+    `The dashboard of ${topology.name}`,
+    `${cloudWatch}#dashboards:name=${dashboard.dashboardName}`,
+  );
 }
 
 function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): Deployment {

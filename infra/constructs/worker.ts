@@ -13,16 +13,23 @@ import { Duration } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import type { FunctionSettings } from '../../shared/pipeline/topology.ts';
 import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import { checkEnvironmentSize } from './limits.ts';
+import { acknowledge } from './acknowledge.ts';
+import { checkEnvironment } from './limits.ts';
+import { allowNetworkInterfaces, type Network } from './network.ts';
 
-export interface WorkerProps {
+/** What the functions of a pipeline have in common. */
+export interface Hosting {
+  logRetention: RetentionDays;
+  network: Network | undefined;
+}
+
+export interface WorkerProps extends Hosting {
   /** The stage's name, or the handler's for a function that belongs to no stage. */
   name: string;
   code: Code;
   settings: FunctionSettings;
   /** Where the function finds the rest of the stack. */
   variables: Record<string, string>;
-  logRetention: RetentionDays;
 }
 
 /** One function with a role and a log group of its own. The role starts with nothing but that log group. */
@@ -38,13 +45,16 @@ export class Worker extends Construct {
     this.settings = props.settings;
 
     const environment = environmentOf(props);
-    checkEnvironmentSize(props.name, environment);
+    checkEnvironment(props.name, environment);
 
     const logGroup = new LogGroup(this, 'Logs', { retention: props.logRetention });
     this.role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
     this.allow(['logs:CreateLogStream', 'logs:PutLogEvents'], [logGroup.logGroupArn]);
 
+    if (props.network) allowNetworkInterfaces(this.role);
+
     this.function = new LambdaFunction(this, 'Function', {
+      ...props.network,
       code: props.code,
       handler: 'index.handler',
       runtime: Runtime.NODEJS_24_X,
@@ -57,6 +67,7 @@ export class Worker extends Construct {
       // Continuations and retries pass through a stage's own queue far more than 16 times. The engine bounds them.
       recursiveLoop: RecursiveLoop.ALLOW,
     });
+    acknowledge(this.function, 'L1', 'The runtime is pinned to the Node version that Millrace is tested on.');
   }
 
   allow(actions: string[], resources: string[]): void {

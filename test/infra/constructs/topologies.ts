@@ -1,0 +1,44 @@
+import type { Topology } from '../../../shared/pipeline/topology.ts';
+
+const DEFAULTS = { memoryMb: 1024, timeoutSeconds: 60, environment: {} };
+
+export function stage(name, { next = [], settings = {}, ...role } = {}) {
+  return {
+    kind: 'stage',
+    ...role,
+    name,
+    next,
+    sendsTo: [name, ...next, 'finish'],
+    settings: { ...DEFAULTS, ...settings },
+  };
+}
+
+export function topologyOf(...stages): Topology {
+  return { name: 'orders', stages, retentionDays: 20 };
+}
+
+/** One stage of each kind. */
+export const ORDERS = topologyOf(
+  stage('read', { kind: 'read', prefix: 'inbox/', next: ['price'] }),
+  stage('price', {
+    next: ['review', 'totals'],
+    settings: { concurrency: 20, memoryMb: 2048, timeoutSeconds: 400, environment: { CURRENCY: 'GBP' } },
+  }),
+  stage('review', { kind: 'approval', waitSeconds: 259_200, next: ['totals'] }),
+  stage('totals', { kind: 'reduce' }),
+);
+
+export const READ_ONLY = topologyOf(stage('read', { kind: 'read', prefix: '' }));
+
+/** A reader and then more of `role`, `length` stages in all, each with the longest name allowed. */
+export function chain(length, role = {}) {
+  const names = Array.from({ length }, (_, index) => `s${index}`.padEnd(32, 'x'));
+  return topologyOf(
+    ...names.map((name, index) =>
+      stage(name, {
+        ...(index === 0 ? { kind: 'read', prefix: 'inbox/' } : role),
+        next: names.slice(index + 1, index + 2),
+      }),
+    ),
+  );
+}
