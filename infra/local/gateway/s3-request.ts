@@ -9,8 +9,24 @@ interface S3Request {
 
 /** Query parameters that turn a request into another operation, which fauxqs would mistake for a plain one. */
 const SUBRESOURCES = [
-  ...['acl', 'cors', 'encryption', 'legal-hold', 'lifecycle', 'location', 'notification', 'policy', 'restore'],
-  ...['retention', 'select', 'tagging', 'uploadId', 'uploads', 'versioning', 'versions', 'attributes', 'delete'],
+  'acl',
+  'cors',
+  'encryption',
+  'legal-hold',
+  'lifecycle',
+  'location',
+  'notification',
+  'policy',
+  'restore',
+  'retention',
+  'select',
+  'tagging',
+  'uploadId',
+  'uploads',
+  'versioning',
+  'versions',
+  'attributes',
+  'delete',
 ];
 
 const ON_BUCKET: Record<string, string> = {

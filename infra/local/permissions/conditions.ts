@@ -15,10 +15,18 @@ const KNOWN_KEYS = new Set([
   'aws:securetransport',
 ]);
 
-/** Matches IAM's patterns, in which `*` is any run of characters and `?` is any one. */
+const WILDCARDS: Record<string, string> = { '*': '.*', '?': '.' };
+
+/**
+ * Matches IAM's patterns, in which `*` is any run of characters and `?` is any one.
+ * `${*}`, `${?}` and `${$}` stand for the characters themselves.
+ */
 export function wildcard(pattern: string, flags = ''): RegExp {
-  const escaped = pattern.replace(/[.+^${}()|[\]\\]/g, '\\$&');
-  return new RegExp(`^${escaped.replaceAll('*', '.*').replaceAll('?', '.')}$`, `s${flags}`);
+  const source = pattern.replace(
+    /\$\{([*?$])\}|[*?.+^${}()|[\]\\]/g,
+    (special, literal?: string) => WILDCARDS[special] ?? `\\${literal ?? special}`,
+  );
+  return new RegExp(`^${source}$`, `s${flags}`);
 }
 
 const COMPARISONS: Record<string, (expected: string, actual: string) => boolean> = {

@@ -21,7 +21,7 @@ export interface Access {
 
 export type Policy = (access: Access) => boolean;
 
-const POLICY_VARIABLE = /\$\{[^}]*\}/g;
+const POLICY_VARIABLE = /\$\{(?![*?$]\})[^}]*\}/g;
 
 /**
  * Decides as IAM does: one statement must allow, and none may deny.

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { ACCOUNT } from '../template/assembly.ts';
 import type { Resource, Warn } from '../template/stack.ts';
 import type { Fauxqs } from './fauxqs.ts';
@@ -58,7 +59,15 @@ export function announcer(bucket: Resource<BucketProperties>, region: string, fa
 function wants({ Event, Filter }: QueueConfiguration, how: string, key: string): boolean {
   if (Event !== 's3:ObjectCreated:*' && Event !== `s3:ObjectCreated:${how}`) return false;
   const rules = Filter?.S3Key.Rules ?? [];
-  return rules.every(({ Name, Value }) => (/prefix/i.test(Name) ? key.startsWith(Value) : key.endsWith(Value)));
+  return rules.every(({ Name, Value }) => {
+    const part = formDecode(Value);
+    return /prefix/i.test(Name) ? key.startsWith(part) : key.endsWith(part);
+  });
+}
+
+/** A filter spells a key as an event does. */
+function formDecode(part: string): string {
+  return unescape(part.replaceAll('+', ' '));
 }
 
 function formEncode(key: string): string {

@@ -13,7 +13,10 @@ export function listInByteOrder(store: S3Store): void {
       ...commonPrefixes.map((folder) => ({ name: Buffer.from(folder), object: undefined })),
     ];
     const remaining = entries.filter(({ name }) => name.compare(after) > 0).sort((a, b) => a.name.compare(b.name));
-    const page = remaining.slice(0, Math.min(maxKeys, PAGE_SIZE));
+    const size = Math.min(maxKeys, PAGE_SIZE);
+    // fauxqs continues after a page's last object, so folders that follow that object wait for the next page.
+    const lastObject = remaining.slice(0, size).findLastIndex(({ object }) => object);
+    const page = remaining.slice(0, remaining.length > size && lastObject >= 0 ? lastObject + 1 : size);
     return {
       objects: page.flatMap(({ object }) => object ?? []),
       commonPrefixes: page.filter(({ object }) => !object).map(({ name }) => name.toString()),

@@ -46,13 +46,17 @@ export function s3Service(stack: Stack, fauxqs: Fauxqs, warn: Warn): Service {
   async function serve({ operation, bucket = '', key }: Call, http: HttpRequest): Promise<Reply> {
     const asked = http.query.get('versionId');
     const stored = asked && key ? { bucket: VERSIONS, '*': versionKey(bucket, key, asked) } : { bucket, '*': key };
-    if (asked && !s3Store.peekObject(VERSIONS, stored['*'] ?? '')) {
+    const existing = s3Store.hasBucket(stored.bucket)
+      ? s3Store.peekObject(stored.bucket, stored['*'] ?? '')
+      : undefined;
+    if (asked && !existing) {
       return errorReply('s3', 404, 'NoSuchVersion', `${bucket}/${key} has no version ${asked}.`);
     }
 
     const route = key ? '/bucket/key' : bucket ? '/bucket' : '/';
     const url = `${route}?${http.query.toString()}`;
-    const reply = await fauxqs.send({ ...http, url, headers: pinCopySource(http), params: stored });
+    const headers = clampSuffixRange(pinCopySource(http), existing?.contentLength ?? 0);
+    const reply = await fauxqs.send({ ...http, url, headers, params: stored });
     if (reply.status >= 300 || !key) return reply;
 
     const how = CREATIONS[operation];
@@ -84,4 +88,10 @@ function pinCopySource({ headers }: HttpRequest): HttpRequest['headers'] {
   if (!source?.versionId) return headers;
   const key = versionKey(source.bucket, source.key, source.versionId);
   return { ...headers, 'x-amz-copy-source': `${VERSIONS}/${encodeURIComponent(key)}` };
+}
+
+/** Asked for more last bytes than an object has, S3 gives them all and fauxqs refuses. */
+function clampSuffixRange(headers: HttpRequest['headers'], size: number): HttpRequest['headers'] {
+  const wanted = Number(/^bytes=-(\d+)$/.exec(headers.range ?? '')?.[1]);
+  return wanted > size ? { ...headers, range: 'bytes=0-' } : headers;
 }
