@@ -1,0 +1,5 @@
+import { pipeline } from 'millrace';
+
+export default pipeline('convert', (p) => {
+  p.read({ prefix: 'inbox/' }).write('records', 'jsonl');
+});

@@ -1,0 +1,46 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { printable } from './printable.ts';
+import { quoted } from './quoted.ts';
+
+export type Checked = { value: unknown } | { reason: string };
+
+const MOST_ISSUES = 5;
+
+/**
+ * Validates one value. The result is a promise only when the schema is asynchronous.
+ *
+ * @example
+ * checkSchema(Order, { qty: 'twelve' }); // { reason: 'qty is "twelve"; expected a whole number.' }
+ */
+export function checkSchema(schema: StandardSchemaV1, value: unknown): Checked | Promise<Checked> {
+  return toChecked(schema['~standard'].validate(value), value);
+}
+
+export function toChecked(
+  result: StandardSchemaV1.Result<unknown> | Promise<StandardSchemaV1.Result<unknown>>,
+  input: unknown,
+): Checked | Promise<Checked> {
+  if (result instanceof Promise) return result.then((settled) => toChecked(settled, input));
+  if (!result.issues) return result;
+
+  const sentences = result.issues.slice(0, MOST_ISSUES).map((issue) => describe(issue, input));
+  if (result.issues.length > MOST_ISSUES) sentences.push(`And ${result.issues.length - MOST_ISSUES} more.`);
+  return { reason: sentences.join(' ') || 'The record does not fit the schema.' };
+}
+
+function describe({ path = [], message }: StandardSchemaV1.Issue, input: unknown): string {
+  let value = input;
+  let name = '';
+  for (const step of path) {
+    const key = typeof step === 'object' ? step.key : step;
+    value =
+      typeof value === 'object' && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
+    name += typeof key === 'number' ? `[${key}]` : `${name && '.'}${String(key)}`;
+  }
+  return printable(`${name || 'The record'} is ${stateOf(value)}; ${message}${/[.!?]$/.test(message) ? '' : '.'}`);
+}
+
+function stateOf(value: unknown): string {
+  if (value === undefined) return 'missing';
+  return typeof value === 'string' && value.trim() === '' ? 'blank' : quoted(value);
+}

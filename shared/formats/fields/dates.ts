@@ -1,0 +1,53 @@
+import { Misfit, type Convention } from './convention.ts';
+import { defineField, rangeTests, type Field, type FieldOptions, type OrBlank, type RangeOptions } from './field.ts';
+import { DAY, readMoment, type Moment } from './read-date.ts';
+import { instantAt } from './time-zone.ts';
+
+export interface DateOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {}
+
+const EXPECTED = new Misfit('expected a date');
+const INSTANT = new Misfit(
+  'expected a date; the day of a time with an offset depends on the place. Use field.dateTime()',
+);
+const DATE_TYPE = { kind: 'date', expected: EXPECTED } as const;
+
+/** A day of the calendar, as text such as `'2026-03-14'`, which no time zone can shift. */
+export function date<Optional extends boolean = false>(
+  options: DateOptions<string, Optional> = {},
+): Field<OrBlank<string, Optional>> {
+  return defineField('date', options, {
+    ...DATE_TYPE,
+    options: ['min', 'max'],
+    read: readDay,
+    tests: rangeTests(options),
+  });
+}
+
+/** An instant, as a `Date`. A time without an offset is in the `timeZone` that the file is read with, or else UTC. */
+export function dateTime<Optional extends boolean = false>(
+  options: DateOptions<Date, Optional> = {},
+): Field<OrBlank<Date, Optional>> {
+  const tests = rangeTests(options);
+  return defineField('dateTime', options, { ...DATE_TYPE, options: ['min', 'max'], read: readInstant, tests });
+}
+
+function momentIn(value: unknown, convention: Convention): Moment | Misfit {
+  if (typeof value === 'string' || typeof value === 'number') return readMoment(String(value), convention) ?? EXPECTED;
+  return value instanceof Date && !Number.isNaN(value.getTime()) ? { clock: value.getTime(), offset: 0 } : EXPECTED;
+}
+
+function readDay(value: unknown, convention: Convention): string | Misfit {
+  const moment = momentIn(value, convention);
+  if (moment instanceof Misfit) return moment;
+  if (moment.offset !== undefined && moment.clock % DAY !== 0) return INSTANT;
+  return new Date(moment.clock).toISOString().slice(0, 10);
+}
+
+function readInstant(value: unknown, convention: Convention): Date | Misfit {
+  const moment = momentIn(value, convention);
+  if (moment instanceof Misfit) return moment;
+  const { timeZone } = convention;
+  if (moment.offset !== undefined || timeZone === undefined) return new Date(moment.clock - (moment.offset ?? 0));
+  const instant = instantAt(moment.clock, timeZone);
+  return instant === undefined ? new Misfit(`the clocks of ${timeZone} skip that time`) : new Date(instant);
+}

@@ -1,0 +1,109 @@
+import { wholeNumber } from '../../pipeline/definition-error.ts';
+import { quoted } from '../quoted.ts';
+import { Misfit, type Convention } from './convention.ts';
+import { defineField, oneOfTest, rangeTests } from './field.ts';
+import type { Field, FieldOptions, FieldType, OrBlank, RangeOptions, Rule } from './field.ts';
+import { readNumber, scaled, splitCurrency } from './read-number.ts';
+
+export interface NumberOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {
+  /** @default any number */
+  oneOf?: Rule<readonly T[]>;
+}
+
+export interface MoneyOptions<Optional extends boolean> extends NumberOptions<number, Optional> {
+  /**
+   * The decimal places of the currency: 0 for yen, 3 for dinars.
+   * @default 2
+   */
+  decimals?: number;
+}
+
+const WHOLE = new Misfit('expected a whole number');
+const NUMBER = new Misfit('expected a number');
+const AMOUNT = new Misfit('expected an amount of money');
+const TOO_LARGE = new Misfit('a number beyond 2^53 would lose digits. Read it with field.bigint() or field.text()');
+
+// Nearly every value in a real file is one of these, and needs no more than Number().
+const PLAIN_INTEGER = /^-?\d{1,15}$/;
+const PLAIN_DECIMAL = /^-?\d{1,15}\.\d+$/;
+
+/** A whole number up to 2^53. `12.0`, `1.2e3` and `1,200` are whole numbers. */
+export function integer<Optional extends boolean = false>(
+  options: NumberOptions<number, Optional> = {},
+): Field<OrBlank<number, Optional>> {
+  const read = (value: unknown, convention: Convention) =>
+    typeof value === 'string' && PLAIN_INTEGER.test(value) ? Number(value) : safe(readWhole(value, convention));
+  return defineField('integer', options, { kind: 'integer', expected: WHOLE, read, ...numberRules(options) });
+}
+
+/** A whole number of any size. */
+export function bigint<Optional extends boolean = false>(
+  options: NumberOptions<bigint, Optional> = {},
+): Field<OrBlank<bigint, Optional>> {
+  return defineField('bigint', options, { kind: 'integer', expected: WHOLE, read: readWhole, ...numberRules(options) });
+}
+
+/** A floating-point number. */
+export function decimal<Optional extends boolean = false>(
+  options: NumberOptions<number, Optional> = {},
+): Field<OrBlank<number, Optional>> {
+  const type = { kind: 'decimal', expected: NUMBER, read: readDecimal } as const;
+  return defineField('decimal', options, { ...type, ...numberRules(options) });
+}
+
+/** An exact amount as a whole number of minor units: `£12.50` is 1250. `min` and `max` are in minor units too. */
+export function money<Optional extends boolean = false>(
+  options: MoneyOptions<Optional> = {},
+): Field<OrBlank<number, Optional>> {
+  const decimals = wholeNumber('field.money(): decimals', options.decimals ?? 2, 0, 8);
+  const tooFine = new Misfit(`expected an amount with at most ${decimals} decimal places`);
+
+  function read(value: unknown, convention: Convention): number | Misfit {
+    const { amount, currency } = typeof value === 'string' ? splitCurrency(value) : { amount: value };
+    if (currency !== undefined && convention.currency !== undefined && currency !== convention.currency) {
+      return new Misfit(`expected an amount in ${quoted(convention.currency)}, like the rest of the column`);
+    }
+    // A spreadsheet's 0.1 + 0.2 is stored as 0.30000000000000004, and means 0.3.
+    const meant = typeof amount === 'number' && !Number.isInteger(amount) ? Number(amount.toPrecision(15)) : amount;
+    const number = numberIn(meant, convention) ?? AMOUNT;
+    return number instanceof Misfit ? number : safe(scaled(number, decimals) ?? tooFine);
+  }
+
+  const rules = numberRules(options);
+  const known = [...rules.options, 'decimals'];
+  return defineField('money', options, { kind: 'money', expected: AMOUNT, read, ...rules, options: known });
+}
+
+function numberRules<T extends number | bigint>(
+  options: NumberOptions<T, boolean>,
+): Pick<FieldType<T>, 'options' | 'tests'> {
+  return { options: ['min', 'max', 'oneOf'], tests: [...rangeTests(options), oneOfTest(options.oneOf)] };
+}
+
+function numberIn(value: unknown, { decimalMark }: Convention): string | Misfit | undefined {
+  if (typeof value === 'string') return readNumber(value, decimalMark);
+  return typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value)) ? String(value) : undefined;
+}
+
+function readWhole(value: unknown, convention: Convention): bigint | Misfit {
+  const number = numberIn(value, convention) ?? WHOLE;
+  return number instanceof Misfit ? number : (scaled(number, 0) ?? WHOLE);
+}
+
+function readDecimal(value: unknown, convention: Convention): number | Misfit {
+  if (typeof value === 'string') {
+    const isPlain = (convention.decimalMark === '.' && PLAIN_DECIMAL.test(value)) || PLAIN_INTEGER.test(value);
+    if (isPlain) return Number(value);
+  }
+  const number = numberIn(value, convention) ?? NUMBER;
+  if (number instanceof Misfit) return number;
+  const result = Number(number);
+  if (!Number.isFinite(result)) return NUMBER;
+  // With an exponent, the writer has already said that the last digits do not count.
+  return Math.abs(result) > Number.MAX_SAFE_INTEGER && !/e/i.test(number) ? TOO_LARGE : result;
+}
+
+function safe(whole: bigint | Misfit): number | Misfit {
+  if (whole instanceof Misfit) return whole;
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : TOO_LARGE;
+}

@@ -1,0 +1,87 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { DefinitionError } from '../../pipeline/definition-error.ts';
+import { quoted } from '../quoted.ts';
+import { Misfit, type Convention } from './convention.ts';
+import { Field } from './field.ts';
+
+export type RowShape = Record<string, StandardSchemaV1>;
+
+/** The type of the records that a schema gives. */
+export type RecordOf<Schema extends StandardSchemaV1> = StandardSchemaV1.InferOutput<Schema>;
+
+type Output<Shape extends RowShape> = { -readonly [Name in keyof Shape]: RecordOf<Shape[Name]> };
+type Result<T> = StandardSchemaV1.Result<T>;
+type Validator<T> = (value: unknown) => Result<T> | Promise<Result<T>>;
+
+export class RowSchema<Shape extends RowShape = RowShape> implements StandardSchemaV1<unknown, Output<Shape>> {
+  readonly '~standard': StandardSchemaV1.Props<unknown, Output<Shape>>;
+  /** Spread it to build one row on another. */
+  readonly shape: Shape;
+
+  constructor(shape: Shape) {
+    this.shape = shape;
+    this['~standard'] = { version: 1, vendor: 'millrace', validate: this.validatorFor(() => ({})) };
+  }
+
+  /** @internal Validates by the conventions of one file. */
+  validatorFor(conventionOf: (column: string) => Convention): Validator<Output<Shape>> {
+    const columns = Object.entries(this.shape).map(([name, schema]) => ({
+      name,
+      schema,
+      read: schema instanceof Field ? schema.read : undefined,
+      convention: conventionOf(name),
+      // An absent column named "constructor" must not be found on the prototype.
+      inherited: name in Object.prototype,
+    }));
+    // A copy has every key as its own, so that assigning to "__proto__" is plain data too.
+    const template = Object.fromEntries<unknown>(columns.map(({ name }) => [name, undefined]));
+
+    return (input) => {
+      if (!isRecord(input)) return { issues: [{ message: 'expected an object' }] };
+      const record = { ...template };
+      const issues: StandardSchemaV1.Issue[] = [];
+      let pending: Promise<void> | undefined;
+
+      for (const { name, schema, read, convention, inherited } of columns) {
+        const cell = inherited && !Object.hasOwn(input, name) ? undefined : input[name];
+        if (read) {
+          const value: unknown = read(cell, convention);
+          if (value instanceof Misfit) issues.push({ message: value.message, path: [name] });
+          else record[name] = value;
+          continue;
+        }
+        const take = (result: Result<unknown>) => {
+          if (!result.issues) record[name] = result.value;
+          else issues.push(...result.issues.map(({ message, path = [] }) => ({ message, path: [name, ...path] })));
+        };
+        const result = schema['~standard'].validate(cell);
+        // Results are taken in column order, so that a reason is the same on every attempt.
+        if (result instanceof Promise) pending = Promise.all([result, pending]).then(([settled]) => take(settled));
+        else take(result);
+      }
+      return pending ? pending.then(() => conclude<Shape>(record, issues)) : conclude<Shape>(record, issues);
+    };
+  }
+}
+
+function conclude<Shape extends RowShape>(record: object, issues: StandardSchemaV1.Issue[]): Result<Output<Shape>> {
+  return issues.length > 0 ? { issues } : { value: record as Output<Shape> };
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/**
+ * The schema of a record. Each column is a `field` or any other Standard Schema.
+ *
+ * @example
+ * const Order = row({ id: field.text(), placed: field.date(), email: z.email() });
+ */
+export function row<Shape extends RowShape>(shape: Shape): RowSchema<Shape> {
+  for (const [name, schema] of Object.entries(shape)) {
+    if (typeof schema?.['~standard']?.validate === 'function') continue;
+    throw new DefinitionError(`row(): ${quoted(name)} must be a schema, such as field.text(), got ${quoted(schema)}.`);
+  }
+  return new RowSchema(shape);
+}

@@ -1,0 +1,84 @@
+import { oneOf } from '../../pipeline/definition-error.ts';
+import { Misfit } from './convention.ts';
+import { defineField, oneOfTest, testOf, type Field, type FieldOptions, type OrBlank, type Rule } from './field.ts';
+
+export interface TextOptions<Choice extends string, Optional extends boolean> extends FieldOptions<string, Optional> {
+  /**
+   * Whether to drop white space at both ends.
+   * @default true
+   */
+  trim?: boolean;
+  /**
+   * Whether each run of white space, no-break spaces and line breaks included, becomes one space.
+   * @default false
+   */
+  collapseSpaces?: boolean;
+  /** @default as written */
+  case?: 'upper' | 'lower';
+  /** @default any length */
+  length?: Rule<number>;
+  /** @default any length */
+  minLength?: Rule<number>;
+  /** @default any length */
+  maxLength?: Rule<number>;
+  /** @default any text */
+  pattern?: Rule<RegExp>;
+  /** @default any text */
+  oneOf?: Rule<readonly Choice[]>;
+}
+
+const EXPECTED = new Misfit('expected some text');
+const MAY_COMBINE = /[\u0300-\uffff]/;
+
+const characters = (value: string) => Array.from(value).length;
+
+/** Text, with leading zeros kept and accents composed (NFC), so that equal names compare equal. */
+export function text<const Choice extends string = string, Optional extends boolean = false>(
+  options: TextOptions<Choice, Optional> = {},
+): Field<OrBlank<NoInfer<Choice>, Optional>> {
+  const { trim = true, collapseSpaces = false, case: letterCase } = options;
+  if (letterCase !== undefined) oneOf('field.text(): case', letterCase, ['upper', 'lower']);
+
+  function read(input: unknown): string | Misfit {
+    if (typeof input !== 'string') {
+      const isExact =
+        typeof input === 'number' ? Math.abs(input) <= Number.MAX_SAFE_INTEGER : typeof input === 'bigint';
+      return isExact || typeof input === 'boolean' ? String(input) : EXPECTED;
+    }
+    let value = trim ? input.trim() : input;
+    if (MAY_COMBINE.test(value)) value = value.normalize('NFC');
+    if (collapseSpaces) value = value.replace(/\s+/g, ' ');
+    if (letterCase === undefined) return value;
+    return letterCase === 'upper' ? value.toUpperCase() : value.toLowerCase();
+  }
+
+  const lengthTest = (
+    rule: Rule<number> | undefined,
+    words: string,
+    passes: (count: number, limit: number) => boolean,
+  ) =>
+    testOf<string, number>(
+      rule,
+      (limit) => `expected ${words} ${limit} characters`,
+      (value, limit) => passes(characters(value), limit),
+    );
+
+  return defineField('text', options, {
+    kind: 'text',
+    expected: EXPECTED,
+    options: ['trim', 'collapseSpaces', 'case', 'length', 'minLength', 'maxLength', 'pattern', 'oneOf'],
+    read,
+    tests: [
+      lengthTest(options.length, 'exactly', (count, limit) => count === limit),
+      lengthTest(options.minLength, 'at least', (count, limit) => count >= limit),
+      lengthTest(options.maxLength, 'at most', (count, limit) => count <= limit),
+      // Unlike test(), search() keeps no position between calls with a global pattern.
+      testOf<string, RegExp>(
+        options.pattern,
+        (pattern) => `expected text that matches ${String(pattern)}`,
+        (value, pattern) => value.search(pattern) >= 0,
+      ),
+      oneOfTest<string>(options.oneOf),
+    ],
+  }) as Field<OrBlank<Choice, Optional>>;
+}

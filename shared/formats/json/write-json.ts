@@ -1,0 +1,64 @@
+import { printable } from '../printable.ts';
+
+/**
+ * One value as a line of JSON, without the line ending. A bigint keeps every digit, a Date is ISO text, a Set is an
+ * array, a Map is an array of pairs and bytes are Base64.
+ *
+ * @throws TypeError with the path to a value that JSON cannot hold.
+ */
+export function jsonLine(value: unknown): string {
+  return isPlain(value, 0) ? JSON.stringify(value) : written(value, 'record', []);
+}
+
+/** Past this depth the careful way takes over, which notices a cycle. */
+const PLAIN_DEPTH = 16;
+
+/** Whether `JSON.stringify`, which is several times faster, loses nothing of this value. */
+function isPlain(value: unknown, depth: number): boolean {
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return true;
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value !== 'object' || depth > PLAIN_DEPTH) return false;
+  if (value instanceof Date) return !Number.isNaN(value.getTime());
+  if (Array.isArray(value)) return value.every((item) => isPlain(item, depth + 1));
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
+  return Object.values(value).every((item) => item === undefined || isPlain(item, depth + 1));
+}
+
+function written(value: unknown, path: string, parents: object[]): string {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'number' && !Number.isFinite(value)) throw unwritable(path, String(value));
+  if (value === undefined) throw unwritable(path, 'undefined');
+  if (typeof value === 'function' || typeof value === 'symbol') throw unwritable(path, `a ${typeof value}`);
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+
+  if (parents.includes(value)) throw unwritable(path, 'a reference to an object that contains it');
+  if (value instanceof Date && Number.isNaN(value.getTime())) throw unwritable(path, 'an invalid Date');
+  if (value instanceof Uint8Array) return `"${Buffer.from(value).toString('base64')}"`;
+
+  const within = [...parents, value];
+  if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
+    const items = Array.from<unknown, string>(value, (item, index) =>
+      written(item ?? null, `${path}[${index}]`, within),
+    );
+    return `[${items.join(',')}]`;
+  }
+  if ('toJSON' in value && typeof value.toJSON === 'function') return written(value.toJSON(), path, within);
+
+  // Promises, errors and the like keep their content out of sight, and would be written as {}.
+  const kind = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  if (kind !== 'Object') throw unwritable(path, `of type ${kind}`);
+
+  const members = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .map(([key, item]) => `${JSON.stringify(key)}:${written(item, `${path}.${key}`, within)}`);
+  return `{${members.join(',')}}`;
+}
+
+/** The same as `jsonLine`, for one member of a record. */
+export function jsonMember(key: string, value: unknown): string {
+  return written(value, `record.${key}`, []);
+}
+
+function unwritable(path: string, what: string): TypeError {
+  return new TypeError(`${printable(path)} is ${what}, which cannot be written.`);
+}

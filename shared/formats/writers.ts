@@ -1,0 +1,2 @@
+export { csvCells, csvHeader, csvLine } from './table/write-csv.ts';
+export { jsonLine } from './json/write-json.ts';
