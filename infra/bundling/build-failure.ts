@@ -5,7 +5,10 @@ import { ENTRY_POINTS } from './package-files.ts';
 
 /** Restates a failed build as its first error. Anything else that esbuild throws is not the author's to mend. */
 export function explainBuildFailure(error: unknown, workingFolder: string): unknown {
-  const [first, ...others] = isBuildFailure(error) ? error.errors : [];
+  const errors = isBuildFailure(error) ? error.errors : [];
+  // An import that fails can also draw an error with no place, about where esbuild looked for it.
+  const placed = errors.filter(({ location }) => location);
+  const [first, ...others] = placed.length > 0 ? placed : errors;
   if (!first) return error;
 
   const more = others.length > 0 ? ` (and ${others.length} more)` : '';
