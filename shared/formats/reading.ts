@@ -51,6 +51,7 @@ export interface ReadOptions {
   sheet?: string;
   /**
    * The keys that lead to the array of records in a JSON document, as `'data.items'` or `['data', 'items']`.
+   * With `[]` the document itself is the record.
    * @default the top of the document
    */
   path?: string | readonly string[];
@@ -115,7 +116,9 @@ export interface Layout {
   shape: Shape;
   /** Where the first record starts. */
   first: Cursor;
-  /** By the schema's name for the column. */
+  /** The conventions that options fix for every column. */
+  given: Convention;
+  /** What the file's values settle, by the schema's name for the column. */
   conventions: Record<string, Convention>;
 }
 
@@ -180,7 +183,7 @@ const RULES: Record<keyof ReadOptions, OptionRule> = {
   sheet: { expected: 'the name of a sheet', accepts: isText, formats: ['xlsx'] },
   path: {
     expected: 'keys such as "data.items" or ["data", "items"]',
-    accepts: (value) => isTextList(isText(value) ? value.split('.') : value),
+    accepts: (value) => (isText(value) ? isTextList(value.split('.')) : Array.isArray(value) && value.every(isText)),
     formats: ['json'],
   },
   dateOrder: oneOf(['dmy', 'mdy', 'ymd']),

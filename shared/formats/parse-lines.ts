@@ -1,0 +1,23 @@
+import { damagedRow, decode } from './bytes/decode.ts';
+import { Lines } from './bytes/lines.ts';
+import type { Row, Segment, TextStorage } from './reading.ts';
+
+/** One row for each line that is not blank. */
+export function parseLines(
+  segment: Segment,
+  { encoding }: TextStorage,
+  rowOf: (text: string, line: number) => Row,
+): Row[] {
+  const { text, damaged } = decode(segment.bytes, encoding);
+  const lines = new Lines(text);
+  const rows: Row[] = [];
+
+  for (let start = 0, line = segment.line; start < text.length; line += 1) {
+    const end = lines.end(start);
+    const record = text.slice(start, end);
+    if (record.trim() !== '')
+      rows.push((damaged ? damagedRow(record, line, encoding) : undefined) ?? rowOf(record, line));
+    start = lines.after(end);
+  }
+  return rows;
+}

@@ -1,0 +1,35 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { toChecked, type Checked } from '../check-schema.ts';
+import { Misfit } from '../fields/convention.ts';
+import { isRecord, RowSchema } from '../fields/row.ts';
+import type { Layout } from '../reading.ts';
+import type { Columns } from './columns.ts';
+
+export type Checker = (value: unknown) => Checked | Promise<Checked>;
+
+export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefined, layout: Layout): Checker {
+  const conventions = new Map(Object.entries(layout.conventions));
+  const conventionOf = (name: string) => ({ ...layout.given, ...conventions.get(name) });
+  const validate: StandardSchemaV1['~standard']['validate'] =
+    schema instanceof RowSchema ? schema.validatorFor(conventionOf) : (value) => schema['~standard'].validate(value);
+
+  // JSON has numbers, booleans and nulls of its own. A table has only text, which other libraries would refuse.
+  const foreign = ('table' in layout.shape ? (columns?.list ?? []) : [])
+    .filter((column) => column.foreign && (column.field !== undefined || column.foreign.blank !== ''))
+    .map((column) => ({ ...column, convention: conventionOf(column.name) }));
+  if (foreign.length === 0) return (value) => toChecked(validate(value), value);
+
+  return (value) => {
+    if (!isRecord(value)) return toChecked(validate(value), value);
+    const record = { ...value };
+    for (const { name, field, convention, foreign: rule } of foreign) {
+      if (!Object.hasOwn(record, name)) continue;
+      const cell = record[name];
+      const isBlank = typeof cell === 'string' && cell.trim() === '';
+      const read = isBlank ? rule?.blank : field ? field.read(cell, convention) : cell;
+      if (read instanceof Misfit) return toChecked({ issues: [{ message: read.message, path: [name] }] }, value);
+      record[name] = read;
+    }
+    return toChecked(validate(record), value);
+  };
+}

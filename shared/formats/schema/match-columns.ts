@@ -1,0 +1,79 @@
+import { closest } from 'fastest-levenshtein';
+import { quoted, quotedList } from '../quoted.ts';
+import { UnreadableFile } from '../reading.ts';
+import type { Column, Columns } from './columns.ts';
+
+/** A name without its case, its accents and what stands between its words. */
+function loose(name: string): string {
+  return name
+    .slice(0, 500)
+    .normalize('NFKD')
+    .replace(/[\s_.\-\p{Cf}]|[\u0300-\u036f]/gu, '')
+    .toLowerCase();
+}
+
+/** For each name, the column it stands for. Exact names go first, so that `id` and `ID` can be two columns. */
+export function matchColumns({ list }: Columns, names: readonly string[]): (Column | undefined)[] {
+  const matched: (Column | undefined)[] = names.map(() => undefined);
+  const waiting = new Set(list);
+
+  for (const spell of [(name: string) => name, loose]) {
+    const places = new Map<string, number>();
+    for (const [index, name] of names.entries()) {
+      if (!matched[index] && !places.has(spell(name))) places.set(spell(name), index);
+    }
+    for (const spellingsOf of [(column: Column) => [column.name], (column: Column) => column.aliases]) {
+      for (const column of waiting) {
+        const index = spellingsOf(column)
+          .map((name) => places.get(spell(name)))
+          .find((place) => place !== undefined && !matched[place]);
+        if (index === undefined) continue;
+        matched[index] = column;
+        waiting.delete(column);
+      }
+    }
+  }
+  return matched;
+}
+
+export function countMatches(columns: Columns, names: readonly string[]): number {
+  return matchColumns(columns, names).filter(Boolean).length;
+}
+
+/**
+ * Returns warnings about a header.
+ *
+ * @throws UnreadableFile when it lacks a column that is not optional.
+ */
+export function checkColumns(columns: Columns, names: string[]): string[] {
+  const matched = matchColumns(columns, names);
+  const spare = names.filter((name, index) => !matched[index] && name !== '');
+  const absent = columns.list.filter((column) => !matched.includes(column));
+  const described = ({ name }: Column) => `${quoted(name)}${nearest(name, spare.length > 0 ? spare : names)}`;
+
+  const missing = absent.filter((column) => !column.optional);
+  if (missing.length > 0) {
+    throw new UnreadableFile(
+      `The file has no column ${missing.slice(0, 10).map(described).join(', no ')}. Its header is ${quotedList(names)}. ` +
+        'Rename the column, or give its name in the aliases of the field.',
+    );
+  }
+  const rivals = spare.flatMap((name) => {
+    const spellings = [loose(name), loose(name.replace(/_\d+$/, ''))];
+    const isRival = (column?: Column) =>
+      column && [column.name, ...column.aliases].some((own) => spellings.includes(loose(own)));
+    const index = matched.findIndex(isRival);
+    if (index < 0) return [];
+    return `Two columns could be ${quoted(matched[index]?.name)}. Column ${index + 1} is read, and ${quoted(name)} is not.`;
+  });
+  return [
+    ...absent.map((column) => `The file has no column ${described(column)}, which is optional.`),
+    ...rivals,
+  ].slice(0, 10);
+}
+
+function nearest(name: string, others: string[]): string {
+  if (others.length === 0) return '';
+  const spellings = others.map(loose);
+  return ` (the nearest is ${quoted(others[spellings.indexOf(closest(loose(name), spellings))])})`;
+}

@@ -1,0 +1,100 @@
+import { contentOf, firstBytes } from './bytes/content.ts';
+import { decode } from './bytes/decode.ts';
+import { detectEncoding, statedEncoding } from './bytes/detect-encoding.ts';
+import { isGzip, refuseBinary, refuseForeign } from './bytes/signatures.ts';
+import type { TextHead } from './bytes/text-head.ts';
+import { detectFormat } from './detect-format.ts';
+import { surveyJson } from './json/survey-json.ts';
+import { UnreadableFile, type Layout, type ReadOptions, type SourceFile, type TextStorage } from './reading.ts';
+import { countMatches } from './schema/match-columns.ts';
+import type { Columns } from './schema/columns.ts';
+import { findDialect, surveyCsv } from './table/survey-csv.ts';
+
+export const HEAD_BYTES = 1024 * 1024;
+
+export type Findings = Omit<Layout, 'given' | 'conventions'>;
+
+const EMPTY: Findings = {
+  shape: { format: 'empty' },
+  first: { offset: 0, line: 1 },
+  detected: { format: 'empty' },
+  warnings: ['The file is empty.'],
+};
+
+/** Surveys any file that is not a workbook. `start` is its first bytes. */
+export async function surveyText(
+  file: SourceFile,
+  start: Buffer,
+  columns: Columns | undefined,
+  options: ReadOptions,
+): Promise<Findings> {
+  const gzip = isGzip(start);
+  const content = contentOf(file, gzip);
+  const bytes = gzip ? await firstBytes(content, HEAD_BYTES) : start;
+  if (bytes.length === 0) return EMPTY;
+  refuseForeign(bytes);
+  if (options.format === 'xlsx')
+    throw new UnreadableFile('The format option says "xlsx", but the file is no workbook.');
+
+  const stated = statedEncoding(bytes, options.encoding);
+  refuseBinary(decode(bytes.subarray(0, 8192), stated?.encoding ?? 'utf-8').text);
+  // Damage and bombs are found now, before any record has had an effect.
+  if (gzip) await firstBytes(() => content(Infinity), 1);
+  const { encoding, skip, warnings } = stated ?? (await detectEncoding(content));
+
+  const head: TextHead = {
+    bytes: bytes.subarray(skip),
+    text: decode(bytes.subarray(skip), encoding).text,
+    offset: skip,
+    isWhole: bytes.length < HEAD_BYTES,
+    encoding,
+    extension: /\.(\w+?)(?:\.gz(?:ip)?)?$/i.exec(file.name)?.[1]?.toLowerCase() ?? '',
+    content,
+  };
+  if (head.isWhole && head.text.trim() === '') return EMPTY;
+
+  const found = await surveyFormat(head, { gzip, encoding }, columns, options);
+  return {
+    ...found,
+    detected: { ...found.detected, encoding, ...(gzip && { gzip }) },
+    warnings: [...warnings, ...found.warnings],
+  };
+}
+
+async function surveyFormat(
+  head: TextHead,
+  storage: TextStorage,
+  columns: Columns | undefined,
+  options: ReadOptions,
+): Promise<Findings> {
+  const format = options.format ?? detectFormat(head, options);
+  const byLine = (kind: 'jsonl' | 'lines'): Findings => ({
+    shape: { format: kind, ...storage },
+    first: { offset: head.offset, line: 1 },
+    detected: { format: kind },
+    warnings: [],
+  });
+  if (format === 'jsonl' || format === 'lines') return byLine(format);
+  if (format === 'json') {
+    const { within, first } = await surveyJson(head, columns, options);
+    return { shape: { format, within, ...storage }, first, detected: { format }, warnings: [] };
+  }
+
+  const start = findDialect(head, columns, options);
+  const takesLines = !columns || countMatches(columns, ['text']) > 0;
+  if (format === 'csv or lines' && takesLines && !start.isConvincing) return byLine('lines');
+
+  const surveyed = surveyCsv(head, start, columns, options);
+  if (!surveyed) return EMPTY;
+  const { dialect, from } = start;
+  return {
+    shape: { format: 'csv', dialect, table: surveyed.table, ...storage },
+    first: surveyed.first ?? from,
+    detected: {
+      format: dialect.delimiter === '\t' ? 'tsv' : 'csv',
+      delimiter: dialect.delimiter,
+      ...surveyed.detected,
+    },
+    warnings: surveyed.warnings,
+  };
+}

@@ -1,0 +1,36 @@
+import { decode, unitBytes, viewOf } from '../bytes/decode.ts';
+import type { TextHead } from '../bytes/text-head.ts';
+import type { Cursor, Dialect } from '../reading.ts';
+import { CsvRecords } from './csv-records.ts';
+import { isFilled, type SampleRow } from './find-header.ts';
+
+export interface CsvSampleRow extends SampleRow {
+  /** As written. */
+  text: string;
+  unclosed: boolean;
+}
+
+/** The first rows from `from` on that are not blank, as one dialect reads them. */
+export function sampleCsv(head: TextHead, from: Cursor, dialect: Dialect, most: number): CsvSampleRow[] {
+  const bytes = head.bytes.subarray(from.offset - head.offset);
+  const view = viewOf(bytes, head.encoding);
+  const unit = unitBytes(head.encoding);
+  const records = new CsvRecords(view, true, dialect);
+  const rows: CsvSampleRow[] = [];
+
+  for (let start = 0, line = from.line; start < view.length && rows.length < most;) {
+    const end = records.read(start);
+    if (end === view.length && !head.isWhole) break;
+    const next = { offset: from.offset + end * unit, line: line + records.innerBreaks + 1 };
+
+    if (isFilled(view.slice(start, end))) {
+      const { text } = decode(bytes.subarray(start * unit, end * unit), head.encoding);
+      const cells: string[] = [];
+      new CsvRecords(text, true, dialect).read(0, cells);
+      const followsBlank = line > (rows.at(-1)?.next.line ?? line);
+      if (cells.some(isFilled)) rows.push({ line, cells, followsBlank, next, text, unclosed: records.unclosed });
+    }
+    [start, line] = [end, next.line];
+  }
+  return rows;
+}

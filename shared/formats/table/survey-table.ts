@@ -1,0 +1,71 @@
+import { LIMITS, sizeInWords } from '../limits.ts';
+import { quoted, quotedList } from '../quoted.ts';
+import { UnreadableFile, type Cursor, type Detected, type ReadOptions, type Table } from '../reading.ts';
+import type { Columns } from '../schema/columns.ts';
+import { checkColumns } from '../schema/match-columns.ts';
+import { commonest, findHeader, isFilled, looksLikeData, type SampleRow } from './find-header.ts';
+import { uniqueNames } from './unique-names.ts';
+
+export interface SurveyedTable {
+  table: Table;
+  /** Undefined when the table has no header, and starts with the file. */
+  first: Cursor | undefined;
+  detected: Detected;
+  warnings: string[];
+}
+
+/** Finds the header among the first rows, and checks it against the limits and the schema. */
+export function surveyTable(rows: SampleRow[], columns: Columns | undefined, options: ReadOptions): SurveyedTable {
+  const index = options.columns ? -1 : findHeader(rows, columns, options);
+  const headerRow = rows[index];
+  const header = (options.columns ?? headerRow?.cells ?? []).map((name) => name.trim());
+  checkLimits(header);
+
+  const warnings = columns ? checkColumns(columns, uniqueNames(header)) : [];
+  if (headerRow && options.headerLine === undefined) warnings.push(...doubts(rows.slice(0, index), headerRow, columns));
+
+  return {
+    table: { header, width: usualWidth(header, rows.slice(index + 1)) },
+    first: headerRow?.next,
+    detected: { columns: header.length, ...(headerRow && { headerLine: headerRow.line }) },
+    warnings,
+  };
+}
+
+function checkLimits(header: string[]): void {
+  if (header.length > LIMITS.columns) {
+    throw new UnreadableFile(`The table has ${header.length} columns; the limit is ${LIMITS.columns}.`);
+  }
+  if (Buffer.byteLength(JSON.stringify(header)) > LIMITS.headerBytes) throw headerTooLarge();
+}
+
+export function headerTooLarge(): UnreadableFile {
+  return new UnreadableFile(`The header is larger than the limit of ${sizeInWords(LIMITS.headerBytes)}.`);
+}
+
+function doubts(above: SampleRow[], { line, cells }: SampleRow, columns: Columns | undefined): string[] {
+  const warnings = [];
+  if (above.length > 0) {
+    warnings.push(
+      `The header is taken to be line ${line}. What stands above it, from ${quoted(above[0]?.cells.find(isFilled))} on, ` +
+        'is left out. If that is wrong, set the headerLine option.',
+    );
+  }
+  if (!columns && looksLikeData(cells)) {
+    warnings.push(
+      `Line ${line} is taken as the header, though it looks like data: ${quotedList(cells, 4)}. ` +
+        'If the file has no header, set the columns option.',
+    );
+  }
+  return warnings;
+}
+
+/** Some programs end only the header, or only the rows, with a separator. That is a habit of the file, not of a row. */
+function usualWidth(header: string[], rows: SampleRow[]): number {
+  const width = commonest(rows.map(({ cells }) => cells.length));
+  const usual = rows.filter(({ cells }) => cells.length === width);
+  const differsByBlanks =
+    !header.slice(width).some(isFilled) && usual.every(({ cells }) => !cells.slice(header.length).some(isFilled));
+  const isHabit = width < header.length || usual.length > rows.length * 0.9;
+  return usual.length > 0 && differsByBlanks && isHabit ? width : header.length;
+}

@@ -1,0 +1,55 @@
+import type { Table } from '../reading.ts';
+import type { Columns } from '../schema/columns.ts';
+import { matchColumns } from '../schema/match-columns.ts';
+import { uniqueNames } from './unique-names.ts';
+
+export type Cell = string | number;
+
+const isBlank = (cell: Cell) => typeof cell === 'string' && cell.trim() === '';
+
+/** Turns the cells of a table's rows into records. */
+export class TableRows {
+  readonly #table: Table;
+  readonly #slots: { key: string; index: number; takesNumbers: boolean }[];
+  readonly #template: Record<string, Cell>;
+
+  constructor(table: Table, columns: Columns | undefined) {
+    const names = uniqueNames(table.header);
+    const matched = columns ? matchColumns(columns, names) : [];
+    const taken = new Set(columns?.list.map(({ name }) => name));
+
+    this.#table = table;
+    this.#slots = names.flatMap((name, index) => {
+      const column = matched[index];
+      const kind = column?.field?.kind ?? 'text';
+      const isKept = column !== undefined || ((columns?.keepsOthers ?? true) && !taken.has(name));
+      return isKept ? { key: column?.name ?? name, index, takesNumbers: kind !== 'text' } : [];
+    });
+    // A copy has every key as its own, so that assigning to "__proto__" is plain data too.
+    this.#template = Object.fromEntries(this.#slots.map(({ key }) => [key, '']));
+  }
+
+  isEmpty(cells: Cell[]): boolean {
+    return cells.every(isBlank);
+  }
+
+  problemWith(cells: Cell[]): string | undefined {
+    const { header, width } = this.#table;
+    const fits =
+      cells.length === header.length || (cells.length === width && cells.slice(header.length).every(isBlank));
+    if (!fits)
+      return `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}; the header has ${header.length}.`;
+    const repeatsHeader = cells[0] === header[0] && header.length > 1 && header.every((name, at) => name === cells[at]);
+    return repeatsHeader ? 'The row repeats the header.' : undefined;
+  }
+
+  /** A workbook's numbers stay numbers only where the schema wants them, so that a sheet reads like its CSV. */
+  recordOf(cells: Cell[]): Record<string, Cell> {
+    const record = { ...this.#template };
+    for (const { key, index, takesNumbers } of this.#slots) {
+      const cell = cells[index] ?? '';
+      record[key] = typeof cell === 'string' || takesNumbers ? cell : String(cell);
+    }
+    return record;
+  }
+}

@@ -1,0 +1,109 @@
+import { cutRecords } from '../bytes/cut-records.ts';
+import { DONE, MORE, type Framing } from '../bytes/framing.ts';
+import { LIMITS } from '../limits.ts';
+import { UnreadableFile, type Cursor } from '../reading.ts';
+import type { Cell } from '../table/table-rows.ts';
+import { numberCell } from './number-formats.ts';
+import type { Workbook } from './workbook.ts';
+import { TextRuns, xmlParser, type Attributes } from './xml.ts';
+import { damaged } from './zip.ts';
+
+export interface SheetRow {
+  line: number;
+  /** Up to the last cell that is not empty. */
+  cells: Cell[];
+  problem?: string;
+  next: Cursor;
+}
+
+const ROW_START = /<(?:\w+:)?row[\s>/]/;
+
+const rowFraming: Framing = (text, final) => {
+  const ends = /<\/(?:\w+:)?row\s*>|<(?:\w+:)?row\b[^<>]*\/>|(<\/(?:\w+:)?sheetData\s*>|<(?:\w+:)?sheetData\s*\/>)/g;
+  return (start) => {
+    ends.lastIndex = start;
+    const match = ends.exec(text);
+    if (!match && final) throw damaged('its sheet never ends');
+    if (!match) return MORE;
+    return match[1] ? DONE : ends.lastIndex;
+  };
+};
+
+/** The rows that hold anything, in batches. Each can be resumed after, without parsing what comes before it. */
+export async function* sheetRows(workbook: Workbook, part: string, start: Cursor): AsyncGenerator<SheetRow[]> {
+  const content = workbook.parts.get(part)?.content;
+  if (!content) throw damaged('a sheet is missing');
+  const read = rowReader(workbook);
+  const framed = { content, encoding: 'utf-8', framing: rowFraming } as const;
+  let line = start.line;
+
+  for await (const { bytes, from } of cutRecords(framed, start, { records: 500, bytes: 256 * 1024 })) {
+    const endOf = rowFraming(bytes.toString('latin1'), false);
+    const rows: SheetRow[] = [];
+    for (let at = 0, end = endOf(0); end > 0; at = end, end = endOf(end)) {
+      const xml = bytes.toString('utf8', at, end);
+      const row = read(xml.slice(xml.search(ROW_START)), line);
+      line = row.line + 1;
+      if (row.cells.length > 0 || row.problem) rows.push({ ...row, next: { offset: from.offset + end, line } });
+    }
+    yield rows;
+  }
+}
+
+function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<SheetRow, 'next'> {
+  const runs = new TextRuns();
+  let row: Omit<SheetRow, 'next'> = { line: 0, cells: [] };
+  let cell: Attributes = {};
+  let column = -1;
+  let hasFormula = false;
+
+  function closeCell(): void {
+    const text = runs.take();
+    if (hasFormula && text === '' && cell.t !== 'str') {
+      row.problem = `Column ${column + 1} has a formula with no saved result. Open the workbook and save it again.`;
+    }
+    const value = text === '' ? '' : valueOf(text, cell, workbook);
+    if (value === '') return;
+    if (column >= LIMITS.columns) {
+      throw new UnreadableFile(
+        `Row ${row.line} has a value in column ${column + 1}; the limit is ${LIMITS.columns} columns.`,
+      );
+    }
+    while (row.cells.length < column) row.cells.push('');
+    row.cells[column] = value;
+  }
+
+  const parser = xmlParser({
+    open(name, attributes) {
+      runs.open(name);
+      if (name === 'row') row.line = Number(attributes.r) || row.line;
+      else if (name === 'f') hasFormula = true;
+      else if (name === 'c') [cell, column, hasFormula] = [attributes, columnOf(attributes.r) ?? column + 1, false];
+    },
+    text: (text) => runs.text(text),
+    close: (name) => (name === 'c' ? closeCell() : runs.close(name)),
+  });
+  parser.write('<rows>');
+
+  return (xml, line) => {
+    [row, column] = [{ line, cells: [] }, -1];
+    parser.write(xml);
+    return row;
+  };
+}
+
+function valueOf(text: string, { t: type = 'n', s: style = '0' }: Attributes, workbook: Workbook): Cell {
+  if (type === 'n') return numberCell(text, workbook.formats[Number(style)], workbook.counts1904);
+  if (type === 'b') return text === '0' || text === 'false' ? 'FALSE' : 'TRUE';
+  if (type !== 's') return text;
+  const shared = workbook.strings[Number(text)];
+  if (shared === undefined) throw damaged('a cell points at a text that is not there');
+  return shared;
+}
+
+/** The index of the column in a reference such as `AB12`. */
+function columnOf(reference = ''): number | undefined {
+  let number = 0;
+  for (let at = 0; reference.charCodeAt(at) >= 65; at += 1) number = number * 26 + (reference.charCodeAt(at) & 31);
+  return number > 0 ? number - 1 : undefined;
+}
