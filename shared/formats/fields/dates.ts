@@ -1,6 +1,7 @@
 import { Misfit, type Convention } from './convention.ts';
 import { defineField, rangeTests, type Field, type FieldOptions, type OrBlank, type RangeOptions } from './field.ts';
-import { DAY, readMoment, type Moment } from './read-date.ts';
+import { DAY, isoDay } from './iso-text.ts';
+import { readMoment, type Moment } from './read-date.ts';
 import { instantAt } from './time-zone.ts';
 
 export interface DateOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {}
@@ -40,7 +41,7 @@ function readDay(value: unknown, convention: Convention): string | Misfit {
   const moment = momentIn(value, convention);
   if (moment instanceof Misfit) return moment;
   if (moment.offset !== undefined && moment.clock % DAY !== 0) return INSTANT;
-  return new Date(moment.clock).toISOString().slice(0, 10);
+  return isoDay(moment.clock);
 }
 
 function readInstant(value: unknown, convention: Convention): Date | Misfit {

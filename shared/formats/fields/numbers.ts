@@ -26,14 +26,18 @@ const TOO_LARGE = new Misfit('a number beyond 2^53 would lose digits. Read it wi
 // Nearly every value in a real file is one of these, and needs no more than Number().
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
 const PLAIN_DECIMAL = /^-?\d{1,15}\.\d+$/;
+const PLAIN_COMMA = /^-?\d{1,15},\d+$/;
 
 /** A whole number up to 2^53. `12.0`, `1.2e3` and `1,200` are whole numbers. */
 export function integer<Optional extends boolean = false>(
   options: NumberOptions<number, Optional> = {},
 ): Field<OrBlank<number, Optional>> {
-  const read = (value: unknown, convention: Convention) =>
-    typeof value === 'string' && PLAIN_INTEGER.test(value) ? Number(value) : safe(readWhole(value, convention));
-  return defineField('integer', options, { kind: 'integer', expected: WHOLE, read, ...numberRules(options) });
+  return defineField('integer', options, {
+    kind: 'integer',
+    expected: WHOLE,
+    read: readInteger,
+    ...numberRules(options),
+  });
 }
 
 /** A whole number of any size. */
@@ -85,6 +89,11 @@ function numberIn(value: unknown, { decimalMark }: Convention): string | Misfit 
   return typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value)) ? String(value) : undefined;
 }
 
+function readInteger(value: unknown, convention: Convention): number | Misfit {
+  const isPlain = typeof value === 'string' ? PLAIN_INTEGER.test(value) : Number.isSafeInteger(value);
+  return isPlain ? Number(value) : safe(readWhole(value, convention));
+}
+
 function readWhole(value: unknown, convention: Convention): bigint | Misfit {
   const number = numberIn(value, convention) ?? WHOLE;
   return number instanceof Misfit ? number : (scaled(number, 0) ?? WHOLE);
@@ -94,6 +103,9 @@ function readDecimal(value: unknown, convention: Convention): number | Misfit {
   if (typeof value === 'string') {
     const isPlain = (convention.decimalMark === '.' && PLAIN_DECIMAL.test(value)) || PLAIN_INTEGER.test(value);
     if (isPlain) return Number(value);
+    if (convention.decimalMark === ',' && PLAIN_COMMA.test(value)) return Number(value.replace(',', '.'));
+  } else if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) {
+    return value;
   }
   const number = numberIn(value, convention) ?? NUMBER;
   if (number instanceof Misfit) return number;

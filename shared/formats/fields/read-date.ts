@@ -9,7 +9,6 @@ export interface Moment {
   offset?: number;
 }
 
-export const DAY = 86_400_000;
 const SERIAL_OF_1970 = 25_569;
 const LONGEST = 80;
 
@@ -59,10 +58,12 @@ export function momentUnder(value: string, order: DateOrder): Moment | undefined
   return time ? withTime(midnight, time) : { clock: midnight };
 }
 
+const pairAt = (text: string, at: number) => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
+
 function plainMoment(text: string): Moment | undefined {
-  const pair = (at: number) => (text.charCodeAt(at) - 48) * 10 + text.charCodeAt(at + 1) - 48;
-  const midnight = midnightOf(pair(0) * 100 + pair(2), pair(5), pair(8));
-  return midnight === undefined ? undefined : { clock: midnight + (pair(11) * 3600 + pair(14) * 60 + pair(17)) * 1000 };
+  const midnight = midnightOf(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+  if (midnight === undefined) return undefined;
+  return { clock: midnight + (pairAt(text, 11) * 3600 + pairAt(text, 14) * 60 + pairAt(text, 17)) * 1000 };
 }
 
 function dayIn(text: string, order: DateOrder): number | undefined {

@@ -65,6 +65,7 @@ export function splitCurrency(text: string): { amount: string; currency: string 
 
 /** NFKC is of no use here: it would also turn 10² into 102. */
 export function plainCharacters(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.trim();
   return text
     .trim()
     .replace(/[！-～]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))

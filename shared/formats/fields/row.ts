@@ -13,6 +13,11 @@ type Output<Shape extends RowShape> = { -readonly [Name in keyof Shape]: RecordO
 type Result<T> = StandardSchemaV1.Result<T>;
 type Validator<T> = (value: unknown) => Result<T> | Promise<Result<T>>;
 
+interface Draft {
+  record: Record<string, unknown>;
+  issues: StandardSchemaV1.Issue[];
+}
+
 export class RowSchema<Shape extends RowShape = RowShape> implements StandardSchemaV1<unknown, Output<Shape>> {
   readonly '~standard': StandardSchemaV1.Props<unknown, Output<Shape>>;
   /** Spread it to build one row on another. */
@@ -38,33 +43,38 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
 
     return (input) => {
       if (!isRecord(input)) return { issues: [{ message: 'expected an object' }] };
-      const record = { ...template };
-      const issues: StandardSchemaV1.Issue[] = [];
+      const draft: Draft = { record: { ...template }, issues: [] };
       let pending: Promise<void> | undefined;
 
       for (const { name, schema, read, convention, inherited } of columns) {
         const cell = inherited && !Object.hasOwn(input, name) ? undefined : input[name];
         if (read) {
           const value: unknown = read(cell, convention);
-          if (value instanceof Misfit) issues.push({ message: value.message, path: [name] });
-          else record[name] = value;
+          if (value instanceof Misfit) draft.issues.push({ message: value.message, path: [name] });
+          else draft.record[name] = value;
           continue;
         }
-        const take = (result: Result<unknown>) => {
-          if (!result.issues) record[name] = result.value;
-          else issues.push(...result.issues.map(({ message, path = [] }) => ({ message, path: [name, ...path] })));
-        };
         const result = schema['~standard'].validate(cell);
-        // Results are taken in column order, so that a reason is the same on every attempt.
-        if (result instanceof Promise) pending = Promise.all([result, pending]).then(([settled]) => take(settled));
-        else take(result);
+        if (result instanceof Promise) pending = takeLater(draft, name, result, pending);
+        else take(draft, name, result);
       }
-      return pending ? pending.then(() => conclude<Shape>(record, issues)) : conclude<Shape>(record, issues);
+      return pending ? pending.then(() => conclude<Shape>(draft)) : conclude<Shape>(draft);
     };
   }
 }
 
-function conclude<Shape extends RowShape>(record: object, issues: StandardSchemaV1.Issue[]): Result<Output<Shape>> {
+function take({ record, issues }: Draft, name: string, result: Result<unknown>): void {
+  if (!result.issues) record[name] = result.value;
+  else for (const { message, path = [] } of result.issues) issues.push({ message, path: [name, ...path] });
+}
+
+/** Results are taken in column order, so that a reason is the same on every attempt. */
+async function takeLater(draft: Draft, name: string, result: Promise<Result<unknown>>, before?: Promise<void>) {
+  const [settled] = await Promise.all([result, before]);
+  take(draft, name, settled);
+}
+
+function conclude<Shape extends RowShape>({ record, issues }: Draft): Result<Output<Shape>> {
   return issues.length > 0 ? { issues } : { value: record as Output<Shape> };
 }
 

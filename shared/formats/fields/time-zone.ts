@@ -1,4 +1,5 @@
-const DAY = 86_400_000;
+import { DAY } from './iso-text.ts';
+
 const QUARTER_HOUR = 900_000;
 const MOST_REMEMBERED = 100_000;
 

@@ -1,3 +1,4 @@
+import { isoText } from '../fields/iso-text.ts';
 import { printable } from '../printable.ts';
 
 /**
@@ -7,7 +8,7 @@ import { printable } from '../printable.ts';
  * @throws TypeError with the path to a value that JSON cannot hold.
  */
 export function jsonLine(value: unknown): string {
-  return isPlain(value, 0) ? JSON.stringify(value) : written(value, 'record', []);
+  return isPlain(value, 0) ? JSON.stringify(withDatesAsText(value)) : written(value, 'record', []);
 }
 
 /** Past this depth the careful way takes over, which notices a cycle. */
@@ -22,6 +23,18 @@ function isPlain(value: unknown, depth: number): boolean {
   if (Array.isArray(value)) return value.every((item) => isPlain(item, depth + 1));
   if (Object.getPrototypeOf(value) !== Object.prototype) return false;
   return Object.values(value).every((item) => item === undefined || isPlain(item, depth + 1));
+}
+
+/** One `Date` doubles what `JSON.stringify` takes for a record, so a record's own dates are written beforehand. */
+function withDatesAsText(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const record = value as Record<string, unknown>;
+  let copy: Record<string, unknown> | undefined;
+  for (const key in record) {
+    const member = record[key];
+    if (member instanceof Date) (copy ??= { ...record })[key] = isoText(member.getTime());
+  }
+  return copy ?? record;
 }
 
 function written(value: unknown, path: string, parents: object[]): string {

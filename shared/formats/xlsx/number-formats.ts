@@ -1,4 +1,4 @@
-import { DAY } from '../fields/read-date.ts';
+import { DAY } from '../fields/iso-text.ts';
 import type { Cell } from '../table/table-rows.ts';
 
 /** What a cell's format says about the meaning of its number. */
