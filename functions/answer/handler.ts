@@ -1,0 +1,37 @@
+import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import type { Answer } from '../../shared/runs/decisions.ts';
+import { FORMAT_VERSION } from '../../shared/runs/format.ts';
+import { messageBody } from '../../shared/runs/messages.ts';
+import { connectDecisions } from '../runtime/connect-decisions.ts';
+import { queueHandler } from '../runtime/queue-handler.ts';
+import { createRuntime, variable } from '../runtime/runtime.ts';
+
+const EXPECTED =
+  'An answer is JSON: { "approvalId": text, "decision": "approve" or "reject", "by"?: text, "comment"?: text }.';
+
+/** Takes decisions from an outside system, and sends a receipt for each. */
+export function createHandler(pipeline: Pipeline) {
+  const runtime = createRuntime(pipeline);
+  const { decisions } = connectDecisions(runtime);
+
+  return queueHandler(runtime, async (body, { messageId }) => {
+    const answer = parseAnswer(body);
+    const receipt = answer ? await decisions.answer(answer, messageId) : { result: 'invalid', problem: EXPECTED };
+    const reply = messageBody({ version: FORMAT_VERSION, messageId, ...receipt });
+    await runtime.queues.sendTo(variable('receiptQueueUrl'), [{ body: reply }]);
+  });
+}
+
+function parseAnswer(body: string): Answer | undefined {
+  try {
+    const { approvalId, decision, by, comment } = JSON.parse(body);
+    const valid =
+      typeof approvalId === 'string' &&
+      approvalId.length <= 100 &&
+      (decision === 'approve' || decision === 'reject') &&
+      [by, comment].every((text) => typeof (text ?? '') === 'string');
+    return valid ? { approvalId, decision, by, comment } : undefined;
+  } catch {
+    return undefined;
+  }
+}

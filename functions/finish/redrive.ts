@@ -1,0 +1,54 @@
+import { isLive, type RunItem } from '../../shared/runs/ledger/runs.ts';
+import type { RunRef } from '../../shared/runs/parcel.ts';
+import { pacing, type Plan } from '../../shared/runs/plan.ts';
+import { readSlices } from '../../shared/runs/slices.ts';
+import { startRun } from '../runtime/open-run.ts';
+import type { Runtime } from '../runtime/runtime.ts';
+
+/** Opens the next revision of a run that has ended. A second request for the same revision joins the first. */
+export async function redrive(ended: RunRef, request: string, runtime: Runtime): Promise<void> {
+  const { runs, pipeline } = runtime;
+  const next = { ...ended, revision: ended.revision + 1 };
+  const run = await runs.find(ended.id);
+  if (!run) return;
+
+  if (run.ref.revision === ended.revision) {
+    const refusal = refusalOf(run, pipeline.shape);
+    if (refusal !== undefined) return runs.refuseRedrive(ended.id, request, refusal);
+    await runs.plan(next, await nextPlan(ended, runtime));
+    await runs.reopen(next, Date.now() + pipeline.settings.runTimeoutMs, request);
+  }
+
+  const [reopened, progress] = await Promise.all([runs.find(ended.id), runs.progress(next)]);
+  if (reopened && progress && isLive(reopened, next)) await startRun(reopened, progress, runtime);
+}
+
+function refusalOf({ ref, status, redriveUntil }: RunItem, shape: string): string | undefined {
+  if (status === 'running') return 'It has not ended.';
+  if (status === 'succeeded') return 'It has no failed records.';
+  if (Date.now() > redriveUntil) return 'Its redrive window has closed. Upload the file again.';
+  if (ref.shape !== shape) return 'The stages or outputs of the pipeline have changed since. Upload the file again.';
+  return undefined;
+}
+
+/** A reduce is computed again only when its input can change, so that what follows it is not repeated without need. */
+async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Promise<Plan> {
+  const { plan } = (await runs.progress(ended))!;
+  const outdated = new Set<string>();
+  const outdate = (names: string[]) => names.forEach((name) => outdated.add(name));
+
+  for (const feed of plan.feeds) {
+    let complete = false;
+    for await (const { head, current } of readSlices(parcels, ended, feed)) {
+      for (const { commit } of current) if (commit.redrive) outdate(commit.reduces);
+      if (head.commit.counts.failed > 0) outdate([feed.name]);
+      complete = head.commit.next === null;
+    }
+    if (!complete || outdated.has(feed.name)) outdate(feed.reduces);
+  }
+
+  const feeds = plan.feeds.map((feed) =>
+    outdated.has(feed.name) ? { ...feed, generation: ended.revision + 1 } : feed,
+  );
+  return { ...plan, feeds, ...pacing(pipeline.settings.capacity) };
+}

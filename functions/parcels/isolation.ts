@@ -1,0 +1,88 @@
+import { fork } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { messageOf } from '../../shared/steps/step.ts';
+import type { Shift } from '../runtime/shift.ts';
+
+const ISOLATED = 'MILLRACE_ISOLATED';
+const MEMORY_CHECK_MS = 10;
+/** Lambda kills both processes at the limit, so the child has to go before that. */
+const MEMORY_SHARE = 0.8;
+/** What the child needs between giving up on its records and answering. */
+const WIND_DOWN_MS = 800;
+
+const OUT_OF_MEMORY = 'It ran the function out of memory.';
+
+type Order<Job> = { job: Job; lastStart: number; deadline: number } | { abort: string };
+export type Ending<Outcome> = { outcome: Outcome } | { cause: string };
+
+/** Runs a job in another process of this bundle, and gives its outcome or the cause of its death. */
+export async function isolated<Outcome>(
+  job: unknown,
+  { lastStart, deadline, signal }: Shift,
+): Promise<Ending<Outcome>> {
+  const allowedBytes = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE) * 2 ** 20 * MEMORY_SHARE;
+  const child = fork(fileURLToPath(import.meta.url), {
+    env: { ...process.env, [ISOLATED]: 'true' },
+    execArgv: [`--max-old-space-size=${Math.floor(allowedBytes / 2 ** 20)}`],
+    serialization: 'advanced',
+  });
+  const order = (given: Order<unknown>) => child.send(given, () => undefined);
+  const passOnAbort = () => order({ abort: messageOf(signal.reason) });
+  const timers: NodeJS.Timeout[] = [];
+
+  try {
+    return await new Promise<Ending<Outcome>>((resolve, reject) => {
+      const die = (cause: string) => resolve({ cause });
+      async function checkMemory(): Promise<void> {
+        if ((await residentBytes(child.pid)) + process.memoryUsage.rss() > allowedBytes) die(OUT_OF_MEMORY);
+      }
+
+      child.on('error', reject);
+      child.on('message', (message: Ending<Outcome> | 'ready') => {
+        if (message !== 'ready') return resolve(message);
+        order({ job, lastStart: Math.min(lastStart, deadline - WIND_DOWN_MS), deadline: deadline - WIND_DOWN_MS });
+        if (signal.aborted) passOnAbort();
+        else signal.addEventListener('abort', passOnAbort);
+      });
+      // Node aborts when its heap is full.
+      child.on('close', (code, how) =>
+        die(how === 'SIGABRT' ? OUT_OF_MEMORY : `It ended the process (${how ?? `exit code ${code}`}).`),
+      );
+      timers.push(setInterval(() => void checkMemory(), MEMORY_CHECK_MS));
+      timers.push(
+        setTimeout(
+          die,
+          deadline - Date.now(),
+          "It blocked the process until the stage's timeout, as an endless loop does.",
+        ),
+      );
+    });
+  } finally {
+    for (const timer of timers) clearTimeout(timer);
+    signal.removeEventListener('abort', passOnAbort);
+    child.kill('SIGKILL');
+  }
+}
+
+/** 0 where there is no /proc. The heap limit still holds there. */
+async function residentBytes(pid: number | undefined): Promise<number> {
+  const status = await readFile(`/proc/${pid}/status`, 'latin1').catch(() => '');
+  return Number(/^VmRSS:\s*(\d+)/m.exec(status)?.[1] ?? 0) * 1024;
+}
+
+/** In the child process, takes the job. Anywhere else it does nothing. */
+export function serveIfIsolated<Job>(run: (job: Job, shift: Shift) => Promise<unknown>): void {
+  if (!process.env[ISOLATED]) return;
+  const controller = new AbortController();
+  const answer = (message: Ending<unknown> | 'ready') => process.send?.(message);
+
+  process.on('disconnect', () => process.exit(1));
+  process.on('uncaughtException', (error) => answer({ cause: `It left an error uncaught: ${messageOf(error)}` }));
+  process.on('message', (order: Order<Job>) => {
+    if ('abort' in order) return controller.abort(new Error(order.abort));
+    const { job, ...times } = order;
+    void run(job, { ...times, signal: controller.signal }).then((outcome) => answer({ outcome }));
+  });
+  answer('ready');
+}

@@ -1,0 +1,89 @@
+import { addFailures, type Failure } from '../../shared/runs/casualties.ts';
+import type { Result } from '../../shared/runs/commit.ts';
+import type { Entry } from '../../shared/runs/entry.ts';
+import type { Parcel } from '../../shared/runs/parcel.ts';
+import { LONGEST_DELAY_SECONDS } from '../../shared/runs/queues.ts';
+import { ResultBuilder } from '../../shared/runs/result.ts';
+import type { Setback, Trip } from '../../shared/steps/trip.ts';
+
+// Splitting is the one mechanism for records that a stage is not done with: they become children in the same stage.
+
+export const WIDEST_SPLIT = 32;
+
+/** A path is part of a ledger key. Past the first depth parcels are halved, so that only a real loop gets to the second. */
+const DEEP = 32;
+const TOO_DEEP = 200;
+
+export function chunks<T>(all: T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(all.length / size) }, (_, index) =>
+    all.slice(index * size, (index + 1) * size),
+  );
+}
+
+/** Rounded up by at most a fifth, so that jittered delays fall into a few parcels. */
+function delayOf(setback: Setback): number {
+  if (setback.kind !== 'deferred') return 0;
+  const rounded = 2 ** (Math.ceil(4 * Math.log2(Math.max(1, setback.delayMs / 1000))) / 4);
+  return Math.min(LONGEST_DELAY_SECONDS, Math.ceil(rounded));
+}
+
+/** When no record has ended or spent an attempt, there is nothing to commit. */
+export function putOff(trips: Trip[]): { putOffSeconds: number } | undefined {
+  let putOffSeconds = LONGEST_DELAY_SECONDS;
+  for (const { setback, tries, entry } of trips) {
+    if (!setback || setback.kind === 'failed' || tries !== entry.tries) return undefined;
+    putOffSeconds = Math.min(putOffSeconds, delayOf(setback));
+  }
+  return trips.length > 0 ? { putOffSeconds } : undefined;
+}
+
+/** Fails the records that a stage gave up on, and opens children for those that go round again. */
+export function addLeftovers(result: ResultBuilder, parcel: Parcel, trips: Trip[], originals: Entry[]): void {
+  const { stage, reduces, suspect, address } = parcel;
+  const failures: Failure[] = [];
+  const byDelay = new Map<number, Entry[]>();
+
+  for (const [index, { setback, tries }] of trips.entries()) {
+    if (!setback) continue;
+    const entry = { ...originals[index]!, tries };
+    if (setback.kind === 'failed') {
+      failures.push({ entry, reason: setback.reason });
+      if (setback.failsRun) failsRun(result, entry, setback.reason);
+    } else if (address.path.length >= TOO_DEEP) {
+      failures.push({ entry, reason: `It went round more than ${TOO_DEEP} times.` });
+    } else {
+      const delay = delayOf(setback);
+      if (!byDelay.has(delay)) byDelay.set(delay, []);
+      byDelay.get(delay)!.push(entry);
+    }
+  }
+  addFailures(result, failures);
+
+  for (const [delaySeconds, entries] of byDelay) {
+    // Unfinished records are cut to the size that this invocation managed, and so go on side by side.
+    const fitting = delaySeconds === 0 ? result.commit.counts.in : entries.length;
+    const largest = address.path.length >= DEEP ? Math.ceil(entries.length / 2) : entries.length;
+    const size = Math.min(largest, Math.max(fitting, Math.ceil(entries.length / WIDEST_SPLIT)));
+    for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect, delaySeconds });
+  }
+}
+
+function failsRun({ commit }: ResultBuilder, { line }: Entry, reason: string): void {
+  commit.stops = true;
+  commit.error ??= `Stage "${commit.stage}"${line ? `, line ${line}` : ''}: ${reason}`;
+}
+
+/** Narrows down which record kills the process. One that does so alone has failed. */
+export function afterDeath(parcel: Parcel, entries: Entry[], cause: string): Result {
+  const { stage, reduces } = parcel;
+  const result = new ResultBuilder(parcel);
+  if (entries.length === 1) addFailures(result, [{ entry: entries[0]!, reason: cause }]);
+  else {
+    const size = Math.ceil(entries.length / SUSPECT_SPLIT);
+    for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect: true });
+  }
+  return result.build();
+}
+
+/** Each suspect costs the start of a process, and each level at worst a timeout. */
+const SUSPECT_SPLIT = 8;

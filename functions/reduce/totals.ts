@@ -1,0 +1,82 @@
+import type { Failure } from '../../shared/runs/casualties.ts';
+import type { Entry } from '../../shared/runs/entry.ts';
+import { combineIn, foldIn, type Subtotal, type Subtotals } from '../../shared/steps/fold.ts';
+import { compareKeys, type Reducer, type ReduceKey } from '../../shared/steps/reducer.ts';
+import { messageOf } from '../../shared/steps/step.ts';
+import type { Stretch } from './input.ts';
+
+/**
+ * The totals of the lowest `most` keys past `after`. Memory is bounded whatever the number of keys: higher ones are
+ * dropped, and left to another pass over the input.
+ */
+export class Totals {
+  readonly #reducer: Reducer;
+  readonly #after: ReduceKey | undefined;
+  readonly #most: number;
+  readonly #failures: (Failure & { key: ReduceKey | undefined })[] = [];
+  #totals: Subtotals = new Map();
+  /** With `combine`, each root is folded on its own, as it would have been where it was produced. */
+  #root: { place: string; subtotals: Subtotals } | undefined;
+  #highest: ReduceKey | undefined;
+
+  constructor(reducer: Reducer, after: ReduceKey | undefined, most: number) {
+    this.#reducer = reducer;
+    this.#after = after;
+    this.#most = most;
+  }
+
+  add({ place, folded, entries }: Stretch): void {
+    if (this.#root?.place !== place.join()) this.#closeRoot();
+    if (this.#reducer.combine) this.#root ??= { place: place.join(), subtotals: new Map() };
+    else if (folded) throw new Error('Some records were folded by a deploy that had combine(). Put it back.');
+
+    const into = this.#root?.subtotals ?? this.#totals;
+    for (const entry of entries) {
+      if (folded) into.set((entry.value as Subtotal)[0], entry.value as Subtotal);
+      else this.#fold(into, entry);
+    }
+    if (this.#totals.size > 2 * this.#most) this.#trim();
+  }
+
+  /** `highest` is the last key of this pass when there are more. */
+  finish(): { totals: Subtotal[]; failures: Failure[]; highest: ReduceKey | undefined } {
+    this.#closeRoot();
+    const totals = this.#trim();
+    // A record without a key belongs to the first pass.
+    const failures = this.#failures.filter(({ key }) =>
+      key === undefined ? this.#after === undefined : this.#wants(key),
+    );
+    return { totals, failures, highest: this.#highest };
+  }
+
+  #fold(into: Subtotals, entry: Entry): void {
+    let key: ReduceKey | undefined;
+    try {
+      key = this.#reducer.key(entry.value);
+      if (this.#wants(key)) foldIn(into, this.#reducer, key, entry.value);
+    } catch (error) {
+      this.#failures.push({ entry, key, reason: messageOf(error) });
+    }
+  }
+
+  #closeRoot(): void {
+    for (const subtotal of this.#root?.subtotals.values() ?? []) {
+      if (this.#wants(subtotal[0])) combineIn(this.#totals, this.#reducer.combine!, subtotal);
+    }
+    this.#root = undefined;
+  }
+
+  #wants(key: ReduceKey): boolean {
+    if (this.#after !== undefined && compareKeys(key, this.#after) <= 0) return false;
+    return this.#highest === undefined || compareKeys(key, this.#highest) <= 0;
+  }
+
+  #trim(): Subtotal[] {
+    const sorted = [...this.#totals.values()].sort(([a], [b]) => compareKeys(a, b));
+    if (sorted.length <= this.#most) return sorted;
+    sorted.length = this.#most;
+    this.#highest = sorted.at(-1)![0];
+    this.#totals = new Map(sorted.map((subtotal) => [subtotal[0], subtotal]));
+    return sorted;
+  }
+}

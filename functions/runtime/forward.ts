@@ -1,0 +1,47 @@
+import type { Result } from '../../shared/runs/commit.ts';
+import type { Node } from '../../shared/runs/ledger/parcels.ts';
+import type { Parcel } from '../../shared/runs/parcel.ts';
+import { clearedTracks } from '../../shared/runs/standing.ts';
+import { childrenOf } from '../../shared/runs/work-bucket.ts';
+import type { Runtime } from './runtime.ts';
+import { settle } from './settle.ts';
+
+/** Gives the commit that stands, which is another attempt's if that one was first. */
+export async function commitResult(
+  parcel: Parcel,
+  { commit, blob }: Result,
+  token: string | undefined,
+  runtime: Runtime,
+) {
+  const node = await runtime.parcels.commit(
+    parcel,
+    { commit, blob: await runtime.work.keep(parcel.run.id, blob) },
+    token,
+  );
+  if (node.won) runtime.meters.ofCommit(commit);
+  return node;
+}
+
+/**
+ * Does what follows from a commit. Safe to repeat.
+ *
+ * @param bytes the commit's blob, which only the attempt that won has
+ */
+export async function forward(parcel: Parcel, node: Node, runtime: Runtime, bytes?: Buffer): Promise<void> {
+  const { commit, marks } = node;
+  if (commit.stops) return failRun(parcel, commit.error ?? 'A step failed the run.', runtime);
+
+  const posts = childrenOf(parcel, node, bytes).map(({ parcel: child, delaySeconds }) => ({
+    stage: child.stage,
+    message: { type: 'parcel', parcel: child } as const,
+    delaySeconds,
+  }));
+  const steps = [runtime.queues.send(posts), settle(parcel, clearedTracks(commit, marks), !bytes, runtime)];
+  // Lambda freezes whatever is still under way when the handler returns.
+  await Promise.allSettled(steps);
+  await Promise.all(steps);
+}
+
+export async function failRun({ run }: Pick<Parcel, 'run'>, reason: string, { queues }: Runtime): Promise<void> {
+  await queues.tellFinisher({ type: 'stop', run, stop: { status: 'failed', reason } });
+}

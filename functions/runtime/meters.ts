@@ -1,0 +1,41 @@
+import { Metrics } from '@aws-lambda-powertools/metrics';
+import type { Commit } from '../../shared/runs/commit.ts';
+import {
+  METRIC_NAMESPACE,
+  PIPELINE_METRICS,
+  STAGE_METRICS,
+  type PipelineMetric,
+  type StageMetric,
+} from '../../shared/runs/metrics.ts';
+
+const UNITS = { ...STAGE_METRICS, ...PIPELINE_METRICS };
+
+/** Writes metrics to the log, in Embedded Metric Format. */
+export class Meters {
+  readonly #metrics = new Metrics({ namespace: METRIC_NAMESPACE });
+  readonly #deployment: string;
+
+  constructor(deployment: string) {
+    this.#deployment = deployment;
+    // Powertools adds a `service` dimension, and CloudWatch matches a metric only by all of its dimensions.
+    this.#metrics.clearDefaultDimensions();
+  }
+
+  ofCommit({ stage, counts, effort }: Commit): void {
+    const times = effort && { ProcessingTime: effort.ms, QueueWait: effort.waitMs };
+    this.#publish({ Records: counts.in, Rejected: counts.rejected, Failed: counts.failed, ...times }, stage);
+  }
+
+  ofPipeline(values: Partial<Record<PipelineMetric, number>>): void {
+    this.#publish(values);
+  }
+
+  #publish(values: Partial<Record<StageMetric | PipelineMetric, number>>, stage?: string): void {
+    this.#metrics.addDimension('Deployment', this.#deployment);
+    if (stage !== undefined) this.#metrics.addDimension('Stage', stage);
+    for (const [name, value] of Object.entries(values)) {
+      this.#metrics.addMetric(name, UNITS[name as keyof typeof UNITS], value);
+    }
+    this.#metrics.publishStoredMetrics();
+  }
+}

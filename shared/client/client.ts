@@ -1,0 +1,163 @@
+import { randomUUID } from 'node:crypto';
+import type { Readable } from 'node:stream';
+import { SFNClient } from '@aws-sdk/client-sfn';
+import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
+import { Decisions, type Answer, type Receipt } from '../runs/decisions.ts';
+import type { Deployment } from '../runs/deployment.ts';
+import type { ApprovalRequest } from '../runs/ledger/approvals.ts';
+import type { RunItem } from '../runs/ledger/runs.ts';
+import type { Report } from '../runs/report.ts';
+import { clientConfig, connectServices, type AwsConfig, type Services } from '../runs/services.ts';
+import { ClientError } from './client-error.ts';
+import { poll } from './poll.ts';
+import { downloadResults, openResult } from './results.ts';
+import { reportOf, statusOf, summaryOf, type RunSummary } from './run-state.ts';
+import { upload, type Uploaded, type UploadOptions, type UploadSource } from './upload.ts';
+
+export interface WaitOptions {
+  /**
+   * Also returns when all that is left of the run waits for approval.
+   * @default false
+   */
+  orWaiting?: boolean;
+  /** @default it waits as long as the run lasts */
+  signal?: AbortSignal | undefined;
+}
+
+export interface DecideOptions {
+  /** @default the caller's AWS identity */
+  by?: string | undefined;
+  /** @default none */
+  comment?: string | undefined;
+}
+
+interface Revision {
+  /** @default the latest */
+  revision?: number | undefined;
+}
+
+/** S3 can take over a minute to announce an upload. */
+const PATIENCE_MS = 300_000;
+
+/** One pipeline, deployed or on the local cloud. Get one from `connect()`. */
+export class Client {
+  readonly deployment: Deployment;
+  /** @internal */
+  readonly services: Services;
+  /** @internal */
+  readonly aws: AwsConfig;
+  readonly #decisions: Decisions;
+  /** The runs that this client has begun. They may not be in the ledger yet. */
+  readonly #begun = new Set<string>();
+  #identity: string | undefined;
+
+  constructor(deployment: Deployment, aws: AwsConfig) {
+    this.deployment = deployment;
+    this.aws = aws;
+    this.services = connectServices(deployment, aws);
+    this.#decisions = new Decisions(this.services.approvals, new SFNClient(clientConfig(aws)));
+  }
+
+  /** Begins a run by putting a file in the input bucket. */
+  async upload(source: UploadSource, options: UploadOptions = {}): Promise<Uploaded> {
+    const uploaded = await upload(source, options, this.deployment, this.services.s3);
+    this.#begun.add(uploaded.runId);
+    return uploaded;
+  }
+
+  /** Gives the report once the run has ended, however it ended. */
+  wait(runId: string, { orWaiting = false, signal }: WaitOptions = {}): Promise<Report> {
+    return poll(async () => {
+      const run = await this.#find(runId, signal, true);
+      const status = orWaiting ? await statusOf(run, this.services) : run.status;
+      const report = status === 'running' ? undefined : await reportOf(run, this.services);
+      return report?.status === 'running' ? undefined : report;
+    }, signal);
+  }
+
+  /** The run's report. While the run is open, it holds the counts so far. */
+  async status(runId: string, { revision }: Revision = {}): Promise<Report> {
+    const run = await this.#find(runId);
+    if (revision === undefined || revision === run.ref.revision) return reportOf(run, this.services);
+
+    const report = await this.services.runs.report({ id: runId, revision });
+    if (!report) throw new ClientError(`Run ${runId} has no revision ${revision}. Its latest is ${run.ref.revision}.`);
+    return report;
+  }
+
+  /** Every run, the newest first. */
+  async *runs(): AsyncGenerator<RunSummary> {
+    for await (const run of this.services.runs.list()) yield summaryOf(run, this.services);
+  }
+
+  /** The records that wait for a decision, of one run or of all. */
+  async *approvals(runId?: string): AsyncGenerator<ApprovalRequest> {
+    const { approvals } = this.services;
+    if (runId !== undefined) await this.#find(runId);
+    for await (const { request, decision } of runId === undefined ? approvals.waiting() : approvals.ofRun(runId)) {
+      if (!decision) yield request;
+    }
+  }
+
+  /** The first decision stands. The receipt says whether it was this one. */
+  async decide(approvalId: string, decision: Answer['decision'], options: DecideOptions = {}): Promise<Receipt> {
+    if (decision !== 'approve' && decision !== 'reject') {
+      throw new ClientError(`A decision is "approve" or "reject", got ${JSON.stringify(decision)}.`);
+    }
+    const by = options.by ?? (await this.identity());
+    return this.#decisions.answer({ approvalId, decision, by, comment: options.comment }, randomUUID());
+  }
+
+  /** The ARN that AWS knows the caller by. */
+  async identity(): Promise<string> {
+    this.#identity ??= (await new STSClient(clientConfig(this.aws)).send(new GetCallerIdentityCommand())).Arn;
+    return this.#identity ?? 'unknown';
+  }
+
+  /** Runs a run's failed records again, as its next revision. Returns once that has begun: `wait` for its end. */
+  async redrive(runId: string): Promise<{ runId: string; revision: number }> {
+    const { ref, status } = await this.#find(runId);
+    const refused = (why: string) => new ClientError(`Run ${runId} cannot be redriven. ${why}`);
+    if (status === 'running') throw refused('It has not ended.');
+
+    const request = randomUUID();
+    await this.services.queues.tellFinisher({ type: 'redrive', run: ref, request });
+    return poll(async (elapsedMs) => {
+      const { ref: latest, redrive } = await this.#find(runId);
+      if (latest.revision > ref.revision) return { runId, revision: ref.revision + 1 };
+      if (redrive?.request === request && redrive.refusal) throw refused(redrive.refusal);
+      if (elapsedMs > PATIENCE_MS) throw new ClientError(`The redrive of ${runId} is queued, but has not begun yet.`);
+      return undefined;
+    });
+  }
+
+  /** Stops a run and gives its report. One that has ended already stays as it ended. */
+  async cancel(runId: string, { signal }: Pick<WaitOptions, 'signal'> = {}): Promise<Report> {
+    const { ref, status } = await this.#find(runId, signal);
+    if (status === 'running') {
+      const stop = { status: 'cancelled', reason: `Cancelled by ${await this.identity()}.` } as const;
+      await this.services.queues.tellFinisher({ type: 'stop', run: ref, stop });
+    }
+    return this.wait(runId, { signal });
+  }
+
+  /** Streams one of a run's results, such as `rejected.jsonl`. */
+  async open(runId: string, file: string, revision: Revision = {}): Promise<Readable> {
+    return openResult(await this.status(runId, revision), file, this.deployment.outputBucket, this.services.s3);
+  }
+
+  /** Writes all of a run's results into a folder, and gives their paths. */
+  async download(runId: string, folder: string, revision: Revision = {}): Promise<string[]> {
+    return downloadResults(await this.status(runId, revision), folder, this.deployment.outputBucket, this.services.s3);
+  }
+
+  #find(runId: string, signal?: AbortSignal, patient = this.#begun.has(runId)): Promise<RunItem> {
+    return poll(async (elapsedMs) => {
+      const wellFormed = /^[0-9a-f]{20}$/.test(runId);
+      const run = wellFormed ? await this.services.runs.find(runId) : undefined;
+      if (run) this.#begun.delete(runId);
+      if (run || (wellFormed && patient && elapsedMs < PATIENCE_MS)) return run;
+      throw new ClientError(`Pipeline "${this.deployment.pipeline}" has no run ${JSON.stringify(runId)}.`);
+    }, signal);
+  }
+}

@@ -1,0 +1,10 @@
+export type { Casualty } from '../runs/casualties.ts';
+export type { Receipt } from '../runs/decisions.ts';
+export type { ApprovalRequest, Decision } from '../runs/ledger/approvals.ts';
+export type { Report, RunStatus } from '../runs/report.ts';
+export type { AwsConfig } from '../runs/services.ts';
+export { ClientError } from './client-error.ts';
+export type { Client, DecideOptions, WaitOptions } from './client.ts';
+export { connect, type ConnectOptions } from './connect.ts';
+export type { RunSummary } from './run-state.ts';
+export type { Uploaded, UploadOptions, UploadSource } from './upload.ts';

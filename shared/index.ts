@@ -1,0 +1,13 @@
+export * from './formats/index.ts';
+export type { Builder, SourceOptions } from './pipeline/builder.ts';
+export { DefinitionError } from './pipeline/definition-error.ts';
+export type { Duration } from './pipeline/duration.ts';
+export type { FunctionOptions } from './pipeline/function-options.ts';
+export type { PipelineOptions, Tolerance } from './pipeline/pipeline-options.ts';
+export { pipeline, type Pipeline } from './pipeline/pipeline.ts';
+export type { ApproveOptions, CsvOptions, SinkOptions, StageOptions, Stream } from './pipeline/stream.ts';
+export type { Report } from './runs/report.ts';
+export type { ErrorDecision, Policy, StepOptions } from './steps/policy.ts';
+export type { KeyedReducer, WholeReducer } from './steps/reducer.ts';
+export { Rejection, type StepContext } from './steps/step.ts';
+export type { Steps } from './steps/steps.ts';

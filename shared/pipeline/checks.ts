@@ -1,0 +1,52 @@
+import { DefinitionError, shown } from './definition-error.ts';
+import { portsOf, type Graph } from './graph.ts';
+import { FINISH_STAGE, MAX_NAME_LENGTH } from './topology.ts';
+
+const RESERVED_STAGES = [FINISH_STAGE, 'answer', 'dead-letter'];
+const RESERVED_OUTPUTS = ['rejected', 'failed'];
+
+export function checkName(kind: string, name: unknown): void {
+  if (typeof name === 'string' && /^[a-zA-Z][a-zA-Z0-9-]*$/.test(name) && name.length <= MAX_NAME_LENGTH) return;
+  throw new DefinitionError(
+    `${kind} ${shown(name)}: a name starts with a letter and has at most ${MAX_NAME_LENGTH} letters, digits and hyphens.`,
+  );
+}
+
+/** Throws one error that lists everything wrong with how the parts are connected. */
+export function checkGraph(name: string, graph: Graph): void {
+  const problems = [
+    ...nameProblems('Stage', graph.stages, RESERVED_STAGES),
+    ...nameProblems('Output', graph.outputs, RESERVED_OUTPUTS),
+    ...prefixProblems(graph),
+    ...unconsumedBranches(graph),
+  ];
+  if (graph.stages.length === 0) problems.push(`Pipeline "${name}" reads nothing. Start it with read().`);
+  if (problems.length > 0) throw new DefinitionError([...new Set(problems)].join('\n'));
+}
+
+/** Case is ignored because outputs become files, and some disks ignore it. */
+function nameProblems(kind: string, parts: { name: string }[], reserved: string[]): string[] {
+  const names = parts.map((part) => part.name.toLowerCase());
+  return parts.flatMap(({ name }, index) => {
+    if (reserved.includes(name.toLowerCase())) return [`${kind} "${name}": Millrace uses that name. Choose another.`];
+    if (names.indexOf(name.toLowerCase()) === index) return [];
+    return [`${kind} "${name}" is declared twice. Give each its own name, or merge() the streams first.`];
+  });
+}
+
+function prefixProblems(graph: Graph): string[] {
+  const reads = graph.stages.filter((stage) => stage.kind === 'read');
+  return reads.flatMap((read, index) =>
+    reads
+      .slice(0, index)
+      .filter((other) => read.prefix.startsWith(other.prefix) || other.prefix.startsWith(read.prefix))
+      .map((other) => `The prefixes ${shown(other.prefix)} and ${shown(read.prefix)} overlap, which S3 refuses.`),
+  );
+}
+
+function unconsumedBranches(graph: Graph): string[] {
+  return graph.stages
+    .flatMap((stage) => portsOf(stage.port))
+    .filter((port) => port.consumers.length === 0)
+    .map((port) => `${port.label}: nothing takes its records. End it in write(), sink() or discard(reason).`);
+}

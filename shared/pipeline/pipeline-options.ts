@@ -1,0 +1,92 @@
+import type { Report } from '../runs/report.ts';
+import { checkPolicy, type Policy } from '../steps/policy.ts';
+import { DefinitionError, knownOptions, requireFunction, shown, wholeNumber } from './definition-error.ts';
+import { DAY_MS, milliseconds, type Duration } from './duration.ts';
+import type { Graph } from './graph.ts';
+
+/** A run fails when its rejected and failed records together are past either limit. */
+export interface Tolerance {
+  count?: number;
+  /** From 0 to 1. */
+  share?: number;
+}
+
+export interface PipelineOptions {
+  /**
+   * The policy of every step, wherever the step does not state its own.
+   * @default one attempt, and an error fails the record
+   */
+  defaults?: Policy;
+  /** @default a run fails only when every record is rejected */
+  tolerance?: Tolerance;
+  /**
+   * The most records in a parcel.
+   * @default 5000
+   */
+  parcelSize?: number;
+  /**
+   * The most unfinished root parcels of one run. At the limit the reader waits. Parcels that wait only for approval
+   * do not count.
+   * @default 128
+   */
+  capacity?: number;
+  /**
+   * A run that is still open after this long fails.
+   * @default two days, plus the timeouts of its approvals
+   */
+  runTimeout?: Duration;
+  /**
+   * How long past its timeout a run can still be redriven. Working data is kept accordingly.
+   * @default '14d'
+   */
+  redriveWindow?: Duration;
+  /**
+   * Called at least once as a run ends, however it ends, before the run is announced.
+   * @default nothing
+   */
+  cleanUp?: (report: Report) => unknown;
+}
+
+export interface PipelineSettings {
+  tolerance: Tolerance | undefined;
+  parcelSize: number;
+  capacity: number;
+  runTimeoutMs: number;
+  redriveWindowMs: number;
+  cleanUp: PipelineOptions['cleanUp'];
+}
+
+const OPTIONS = ['defaults', 'tolerance', 'parcelSize', 'capacity', 'runTimeout', 'redriveWindow', 'cleanUp'];
+
+export function pipelineSettings(name: string, options: PipelineOptions, graph: Graph): PipelineSettings {
+  const where = `Pipeline "${name}"`;
+  knownOptions(where, options, OPTIONS);
+  const { defaults = {}, tolerance, parcelSize = 5000, capacity = 128, runTimeout, redriveWindow = '14d' } = options;
+  checkPolicy(`${where}, defaults`, defaults);
+  if (tolerance) checkTolerance(`${where}: tolerance`, tolerance);
+  if (options.cleanUp !== undefined) requireFunction(`${where}: cleanUp`, options.cleanUp);
+
+  const waitMs = graph.stages.reduce(
+    (sum, stage) => sum + (stage.kind === 'approval' ? stage.waitSeconds * 1000 : 0),
+    0,
+  );
+  return {
+    tolerance,
+    parcelSize: wholeNumber(`${where}: parcelSize`, parcelSize, 1, 100_000),
+    capacity: wholeNumber(`${where}: capacity`, capacity, 1, 10_000),
+    runTimeoutMs:
+      runTimeout === undefined ? 2 * DAY_MS + waitMs : milliseconds(`${where}: runTimeout`, runTimeout, '1s', '1000d'),
+    redriveWindowMs: milliseconds(`${where}: redriveWindow`, redriveWindow, '0s', '365d'),
+    cleanUp: options.cleanUp,
+  };
+}
+
+function checkTolerance(where: string, tolerance: Tolerance): void {
+  knownOptions(where, tolerance, ['count', 'share']);
+  const { count, share } = tolerance;
+  if (count === undefined && share === undefined) throw new DefinitionError(`${where} needs a count or a share.`);
+  if (count !== undefined) wholeNumber(`${where}.count`, count, 0, Number.MAX_SAFE_INTEGER);
+  if (share !== undefined && !(share >= 0 && share <= 1)) {
+    throw new DefinitionError(`${where}.share must be from 0 to 1, got ${shown(share)}.`);
+  }
+}

@@ -1,0 +1,55 @@
+import { endsOf, portsOf, type Consumer, type Graph, type Port } from './graph.ts';
+
+/** Where records can get to. A record's way ends at a reduce: what comes out of one is a new record. */
+export class Reach {
+  readonly #graph: Graph;
+  readonly #ends = new Map<string, Set<string>>();
+  readonly #reduces = new Map<string, string[]>();
+  readonly #rejoining = new Set<Port>();
+
+  constructor(graph: Graph) {
+    this.#graph = graph;
+    const reduces = graph.stages.filter((stage) => stage.kind === 'reduce').map((stage) => stage.name);
+
+    for (const stage of graph.stages.toReversed()) {
+      const ends = this.#endsBehind(stage.port.consumers);
+      this.#ends.set(stage.name, ends);
+      this.#reduces.set(
+        stage.name,
+        reduces.filter((name) => ends.has(`reduce:${name}`)),
+      );
+      for (const port of portsOf(stage.port)) {
+        const apart = port.consumers.reduce((sum, consumer) => sum + this.#endsBehind([consumer]).size, 0);
+        if (apart > this.#endsBehind(port.consumers).size) this.#rejoining.add(port);
+      }
+    }
+  }
+
+  /** The reduces that records leaving this stage can reach. */
+  reducesAfter(stage: string): string[] {
+    return this.#reduces.get(stage) ?? [];
+  }
+
+  /** Whether copies of a record that fan out here can meet again, and so need positions of their own. */
+  rejoins(port: Port): boolean {
+    return this.#rejoining.has(port);
+  }
+
+  /** The stages that start root parcels in a run from this source: the source, then each reduce behind it. */
+  feedsFrom(source: string): string[] {
+    const feeds = [source];
+    for (const { name } of this.#graph.stages) {
+      if (feeds.some((feed) => this.reducesAfter(feed).includes(name))) feeds.push(name);
+    }
+    return feeds;
+  }
+
+  #endsBehind(consumers: Consumer[]): Set<string> {
+    const ends = endsOf(consumers).flatMap((end) => {
+      if (!('name' in end)) return [];
+      const further = end.kind === 'stage' ? (this.#ends.get(end.name) ?? []) : [];
+      return [`${end.kind}:${end.name}`, ...further];
+    });
+    return new Set(ends);
+  }
+}

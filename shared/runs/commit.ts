@@ -1,0 +1,88 @@
+import type { Position } from './entry.ts';
+import type { Contents, Label, Span } from './parcel.ts';
+
+/** `in + added = out + filtered + rejected + failed`. A record that goes round again is counted where it ends. */
+export interface Counts {
+  in: number;
+  /** The records that a flatMap made, beyond the one it was given. */
+  added: number;
+  out: number;
+  filtered: number;
+  rejected: number;
+  failed: number;
+}
+
+export function noCounts(): Counts {
+  return { in: 0, added: 0, out: 0, filtered: 0, rejected: 0, failed: 0 };
+}
+
+export interface Child extends Label {
+  /** Where its cargo is in the parent's blob. */
+  span?: Span | undefined;
+  delaySeconds?: number;
+}
+
+/** One parcel's share of an output, or of a reduce's input. */
+export interface Piece {
+  span: Span;
+  records: number;
+  first: Position;
+  last: Position;
+}
+
+/** What one invocation spent on a parcel. */
+export interface Effort {
+  /** When it committed, in epoch milliseconds. */
+  at: number;
+  waitMs: number;
+  ms: number;
+  cpuMs: number;
+  memoryMb: number;
+  bytesIn: number;
+  bytesOut: number;
+}
+
+/** All that became of a parcel. The first one written stands. Its spans point into the blob written with it. */
+export interface Commit extends Pick<Label, 'stage' | 'root' | 'reduces'> {
+  counts: Counts;
+  children: Child[];
+  /** By the names that {@link PIECES} gives. */
+  pieces: Record<string, Piece>;
+  /** How many records were filtered, by reason. */
+  reasons?: Record<string, number>;
+  /** Whether any record got to an output, a reduce or the end of a sink. */
+  arrived?: boolean;
+  /** What a redrive sends again. */
+  redrive?: Contents & { span?: Span | undefined };
+  /** Which source lines went where. */
+  trail?: Span;
+  /** Makes the run end as failed, with this reason. */
+  error?: string;
+  /** The run is to stop now instead of working through its other parcels. */
+  stops?: boolean;
+  /** Of a slice: where the next one starts, or null when the feed ends here. Absent when it was given up uncut. */
+  next?: { cursor: unknown } | null;
+  effort?: Effort;
+}
+
+export const PIECES = {
+  rejected: 'rejected',
+  failed: 'failed',
+  write: (output: string) => `write:${output}`,
+  /** Records for a reduce to fold. */
+  reduce: (stage: string) => `reduce:${stage}`,
+  /** Totals that were folded where the records were produced. */
+  folded: (stage: string) => `folded:${stage}`,
+};
+
+/** A commit that has yet to be written. */
+export interface Result {
+  commit: Commit;
+  blob: Buffer;
+}
+
+/** A commit with its blob, which is in the ledger when it is tiny and otherwise in the work bucket. */
+export interface Stored {
+  commit: Commit;
+  blob: Buffer | { key: string };
+}

@@ -1,0 +1,30 @@
+/** A record with its place in its root parcel. */
+export interface Entry {
+  value: unknown;
+  /** Its index in the root parcel. */
+  row: number;
+  /** Where it starts in its file; 0 when it comes from no file. */
+  line: number;
+  /** Tells apart, and orders, the records that came of one row. */
+  path: string;
+  /** Attempts spent in the present stage, by step. */
+  tries?: Record<string, number> | undefined;
+  /** Why it is rejected before any step sees it. */
+  problem?: string | undefined;
+}
+
+export type Position = Pick<Entry, 'row' | 'path'>;
+
+/** Each number is led by a letter for its length, so that paths sort as text the way their numbers do. */
+export function extendPath(path: string, index: number): string {
+  const digits = index.toString(36);
+  return path + String.fromCharCode(96 + digits.length) + digits;
+}
+
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+export function comparePositions(a: Position, b: Position): number {
+  return a.row - b.row || compareText(a.path, b.path);
+}

@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import type { Key, Table } from './table.ts';
+
+export interface LeasedItem {
+  /** Once it is there, the item's work is done and it can no longer be leased. */
+  commit?: string;
+  holder?: string;
+  until?: number;
+  /** Everyone who took the lease and did not give it back. */
+  holders?: Set<string>;
+}
+
+/** A lease only saves doing work twice. Results are right without it, because the first commit stands. */
+export interface Lease {
+  key: Key;
+  holder: string;
+  /** How many earlier holders died with it. */
+  crashes: number;
+}
+
+export class Leases {
+  readonly #table: Table;
+
+  constructor(table: Table) {
+    this.#table = table;
+  }
+
+  /** Gives the item as it is, and the lease if it was free. */
+  async take<Item extends LeasedItem>(key: Key, ms: number, ttl?: number): Promise<{ item: Item; lease?: Lease }> {
+    const holder = randomUUID().slice(0, 13);
+    const now = Date.now();
+    const taken = await this.#table.update<Item>(key, {
+      set: { holder, until: now + ms, ttl },
+      add: { holders: new Set([holder]) },
+      // The last term holds when the SDK repeats a write whose reply was lost.
+      when: 'attribute_not_exists(#commit) AND (attribute_not_exists(#until) OR #until <= :now OR #holder = :holder)',
+      values: { ':now': now, ':holder': holder },
+    });
+    if (taken) return { item: taken, lease: { key, holder, crashes: (taken.holders?.size ?? 1) - 1 } };
+    return { item: (await this.#table.get<Item>(key))! };
+  }
+
+  /** Gives false once someone has committed. A holder that was only slow takes its lease back. */
+  async renew({ key, holder }: Lease, ms: number): Promise<boolean> {
+    const renewed = await this.#table.update(key, {
+      set: { holder, until: Date.now() + ms },
+      when: 'attribute_not_exists(#commit) AND contains(#holders, :holder)',
+      values: { ':holder': holder },
+    });
+    return renewed !== undefined;
+  }
+
+  async release({ key, holder }: Lease): Promise<void> {
+    await this.#table.update(key, { take: { holders: new Set([holder]) }, remove: ['until'] });
+  }
+}

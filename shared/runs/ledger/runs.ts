@@ -1,0 +1,173 @@
+import type { Layout } from '../../formats/reading.ts';
+import type { Stop } from '../messages.ts';
+import type { RunRef } from '../parcel.ts';
+import type { Plan } from '../plan.ts';
+import type { Progress } from '../progress.ts';
+import type { Report, RunStatus } from '../report.ts';
+import type { LeasedItem } from './leases.ts';
+import type { Change, Key, Table } from './table.ts';
+
+export type RunTotals = Pick<Report, 'read' | 'filtered' | 'rejected' | 'failed' | 'error'>;
+
+/** A run's latest revision. Every parcel reads this item, so it stays small. Times are epoch milliseconds. */
+export interface RunItem {
+  ref: RunRef;
+  pipeline: string;
+  status: Exclude<RunStatus, 'waiting'>;
+  startedAt: number;
+  timesOutAt: number;
+  /** The last moment for a redrive to begin. */
+  redriveUntil: number;
+  endedAt?: number;
+  totals?: RunTotals;
+  stop?: Stop;
+  /** The answer to the latest request for a redrive. */
+  redrive?: { request: string; refusal?: string };
+}
+
+/** What the watcher saw when it last looked. */
+export interface Watch {
+  tick: number;
+  token: string;
+  /** Changes whenever the run gets anywhere. */
+  fingerprint: string;
+  idleTicks: number;
+}
+
+interface ProgressItem {
+  plan: Plan;
+  marks?: Set<string>;
+  watch?: Watch;
+}
+
+/** It is committed once the revision has been announced. */
+export interface EndingItem extends LeasedItem {
+  report?: string;
+}
+
+const RUNS_LIST = 'runs';
+
+const runKey = (id: string): Key => ({ pk: id, sk: 'run' });
+const layoutKey = (id: string): Key => ({ pk: id, sk: 'layout' });
+const progressKey = ({ id, revision }: RunRef): Key => ({ pk: id, sk: `progress#${revision}` });
+export const endingKey = ({ id, revision }: Pick<RunRef, 'id' | 'revision'>): Key => ({
+  pk: id,
+  sk: `ending#${revision}`,
+});
+
+/** Whether work for this revision is still wanted. */
+export function isLive(item: RunItem | undefined, { revision }: RunRef): boolean {
+  return item?.ref.revision === revision && item.status === 'running' && !item.stop;
+}
+
+function progressOf({ plan, marks = new Set(), watch }: ProgressItem) {
+  return { plan, marks, watch };
+}
+
+/** The items about a run as a whole. The run itself and its reports never expire. */
+export class RunLedger {
+  readonly #table: Table;
+
+  constructor(table: Table) {
+    this.#table = table;
+  }
+
+  find(id: string): Promise<RunItem | undefined> {
+    return this.#table.get(runKey(id));
+  }
+
+  list(): AsyncGenerator<RunItem> {
+    return this.#table.list(RUNS_LIST, 'newest-first');
+  }
+
+  /** Gives the run as it is stored, which may be from an earlier delivery. */
+  async open(run: RunItem): Promise<RunItem> {
+    const listOrder = `${new Date(run.startedAt).toISOString()}#${run.ref.id}`;
+    return (await this.#table.update<RunItem>(runKey(run.ref.id), { keep: { ...run, list: RUNS_LIST, listOrder } }))!;
+  }
+
+  /** Moves an ended run on to its next revision. */
+  async reopen(ref: RunRef, timesOutAt: number, request: string): Promise<void> {
+    await this.#table.update(runKey(ref.id), {
+      set: { ref, status: 'running', timesOutAt, redrive: { request } },
+      remove: ['endedAt', 'totals', 'stop'],
+      when: '#ref.#revision = :earlier AND #status <> :new_status',
+      values: { ':earlier': ref.revision - 1 },
+    });
+  }
+
+  async refuseRedrive(id: string, request: string, refusal: string): Promise<void> {
+    await this.#table.update(runKey(id), { set: { redrive: { request, refusal } }, when: 'attribute_exists(#ref)' });
+  }
+
+  /** The first reason to stop stands. */
+  async stop(run: RunRef, stop: Stop): Promise<void> {
+    await this.#whileRunning(run, { keep: { stop } });
+  }
+
+  async end(run: RunRef, { status, endedAt, read, filtered, rejected, failed, error }: Report): Promise<void> {
+    const totals: RunTotals = { read, filtered, rejected, failed, error };
+    await this.#whileRunning(run, { set: { status, totals, endedAt: Date.parse(endedAt ?? '') } });
+  }
+
+  /** The first plan stands. */
+  async plan(run: RunRef, plan: Plan): Promise<Progress> {
+    return progressOf((await this.#table.update<ProgressItem>(progressKey(run), { keep: { plan, ttl: run.ttl } }))!);
+  }
+
+  async progress(run: RunRef): Promise<ReturnType<typeof progressOf> | undefined> {
+    const item = await this.#table.get<ProgressItem>(progressKey(run));
+    return item && progressOf(item);
+  }
+
+  /** Gives the progress as it was before the marks. */
+  async mark(run: RunRef, marks: string[]): Promise<Progress | undefined> {
+    const change = { add: { marks: new Set(marks) }, when: 'attribute_exists(#plan)', gives: 'ALL_OLD' } as const;
+    const item = await this.#table.update<ProgressItem>(progressKey(run), change);
+    return item && progressOf(item);
+  }
+
+  /** Gives false when another message has had this tick, so that repeats of the watcher die out. */
+  async noteWatch(run: RunRef, watch: Watch): Promise<boolean> {
+    const item = await this.#table.update(progressKey(run), {
+      set: { watch },
+      when: 'attribute_not_exists(#watch) OR #watch.#tick < :tick OR #watch.#token = :token',
+      values: { ':tick': watch.tick, ':token': watch.token },
+    });
+    return item !== undefined;
+  }
+
+  async layout(id: string): Promise<Layout | undefined> {
+    const item = await this.#table.get<{ layout: string }>(layoutKey(id));
+    return item && JSON.parse(item.layout);
+  }
+
+  /** The first survey of the file stands. */
+  async keepLayout({ id, ttl }: RunRef, layout: Layout): Promise<Layout> {
+    const keep = { layout: JSON.stringify(layout), ttl };
+    return JSON.parse((await this.#table.update<{ layout: string }>(layoutKey(id), { keep }))!.layout);
+  }
+
+  /** The first report stands. */
+  async keepReport(run: RunRef, report: Report): Promise<Report> {
+    const keep = { report: JSON.stringify(report) };
+    return JSON.parse((await this.#table.update<{ report: string }>(endingKey(run), { keep }))!.report);
+  }
+
+  async report(run: Pick<RunRef, 'id' | 'revision'>): Promise<Report | undefined> {
+    const report = (await this.#table.get<EndingItem>(endingKey(run)))?.report;
+    return report === undefined ? undefined : JSON.parse(report);
+  }
+
+  async noteAnnounced(run: RunRef): Promise<void> {
+    await this.#table.update(endingKey(run), { set: { commit: 'announced' }, remove: ['holder', 'holders', 'until'] });
+  }
+
+  async #whileRunning({ id, revision }: RunRef, change: Change): Promise<void> {
+    await this.#table.update(runKey(id), {
+      ...change,
+      when: '#ref.#revision = :revision AND #status = :running',
+      values: { ':revision': revision, ':running': 'running' },
+    });
+  }
+}

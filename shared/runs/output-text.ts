@@ -1,0 +1,18 @@
+import { csvCells, csvLine, jsonLine } from '../formats/writers.ts';
+import type { Output } from '../pipeline/graph.ts';
+
+/** A CSV output without stated columns knows them only at the end. Until then each record is a list of its cells. */
+export function findsItsColumns({ format, columns }: Output): boolean {
+  return format === 'csv' && columns === undefined;
+}
+
+export function textOf(output: Output, record: unknown): string {
+  if (output.format === 'jsonl') return `${jsonLine(record)}\n`;
+  const cells = csvCells(record);
+  return `${output.columns ? csvLine(cells, output.columns) : JSON.stringify([...cells])}\n`;
+}
+
+export function cellsIn(text: Buffer): Map<string, string>[] {
+  const lines = text.toString().split('\n').slice(0, -1);
+  return lines.map((line) => new Map(JSON.parse(line)));
+}

@@ -1,0 +1,51 @@
+import { comparePositions, type Position } from './entry.ts';
+
+/** One record as it will stand in an output, with its line ending. */
+export interface Item extends Position {
+  text: string;
+}
+
+interface Index {
+  rows: number[];
+  paths: string[] | undefined;
+  lengths: number[];
+}
+
+const NEWLINE = 10;
+
+export function inOrder<T extends Position>(records: T[]): T[] {
+  const sorted = records.every((record, index) => index === 0 || comparePositions(records[index - 1]!, record) <= 0);
+  return sorted ? records : records.toSorted(comparePositions);
+}
+
+/** A line that gives each item's position and length, then the items' text. */
+export function encodePiece(items: Item[]): Buffer {
+  const index: Index = {
+    rows: items.map((item) => item.row),
+    paths: items.some((item) => item.path !== '') ? items.map((item) => item.path) : undefined,
+    lengths: items.map((item) => item.text.length),
+  };
+  return Buffer.from(`${JSON.stringify(index)}\n${items.map((item) => item.text).join('')}`);
+}
+
+/** The text of pieces whose records interleave, in order. Between equal positions the earlier piece comes first. */
+export function joinPieces(pieces: Buffer[]): Buffer {
+  if (pieces.length === 1) return textOf(pieces[0]!);
+  const items = pieces.flatMap(decodePiece).sort(comparePositions);
+  return Buffer.from(items.map((item) => item.text).join(''));
+}
+
+export function decodePiece(piece: Buffer): Item[] {
+  const { rows, paths, lengths }: Index = JSON.parse(piece.toString('utf8', 0, piece.indexOf(NEWLINE)));
+  const text = textOf(piece).toString();
+  let offset = 0;
+  return rows.map((row, index) => ({
+    row,
+    path: paths?.[index] ?? '',
+    text: text.slice(offset, (offset += lengths[index]!)),
+  }));
+}
+
+function textOf(piece: Buffer): Buffer {
+  return piece.subarray(piece.indexOf(NEWLINE) + 1);
+}

@@ -1,0 +1,42 @@
+import type { Output } from '../pipeline/graph.ts';
+import type { Pipeline } from '../pipeline/pipeline.ts';
+
+export interface Feed {
+  name: string;
+  generation: number;
+  /** The reduces that its records can reach. */
+  reduces: string[];
+}
+
+/** What one revision of a run has to do. It is stored, so that a run can be ended by code of another shape. */
+export interface Plan {
+  /** The source, then each reduce behind it. */
+  feeds: Feed[];
+  stages: string[];
+  outputs: Output[];
+  /** The most root parcels in a slice. */
+  sliceSize: number;
+  /** The most slices of one feed that are under way at once. */
+  window: number;
+}
+
+const LARGEST_SLICE = 16;
+
+/** Keeps a run's marks within one ledger item. */
+export const MAX_SLICES = 4000;
+
+/** Four slices share the capacity, so that the reader can refill it while the others are worked on. */
+export function pacing(capacity: number): Pick<Plan, 'sliceSize' | 'window'> {
+  const sliceSize = Math.max(1, Math.min(LARGEST_SLICE, Math.floor(capacity / 4)));
+  return { sliceSize, window: Math.floor(capacity / sliceSize) };
+}
+
+export function firstPlan(pipeline: Pipeline, source: string): Plan {
+  const { reach, stages, outputs, settings } = pipeline;
+  return {
+    feeds: reach.feedsFrom(source).map((name) => ({ name, generation: 1, reduces: reach.reducesAfter(name) })),
+    stages: stages.map((stage) => stage.name),
+    outputs,
+    ...pacing(settings.capacity),
+  };
+}

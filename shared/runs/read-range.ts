@@ -1,0 +1,23 @@
+import { Readable } from 'node:stream';
+import { GetObjectCommand, type GetObjectCommandInput, type S3Client } from '@aws-sdk/client-s3';
+import type { Span } from './parcel.ts';
+
+const ATTEMPTS = 6;
+
+/** Gives exactly these bytes or throws. The SDK retries a request, but not a body that breaks off. */
+export async function readRange(s3: S3Client, object: GetObjectCommandInput, [start, end]: Span): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafe(end - start);
+  let filled = 0;
+  let cause: unknown;
+
+  for (let attempt = 0; attempt < ATTEMPTS && filled < bytes.length; attempt++) {
+    const { Body } = await s3.send(new GetObjectCommand({ ...object, Range: `bytes=${start + filled}-${end - 1}` }));
+    try {
+      if (Body instanceof Readable) for await (const chunk of Body) filled += (chunk as Buffer).copy(bytes, filled);
+    } catch (error) {
+      cause = error;
+    }
+  }
+  if (filled < bytes.length) throw new Error(`S3 gave ${filled} of ${bytes.length} bytes of ${object.Key}.`, { cause });
+  return bytes;
+}

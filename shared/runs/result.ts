@@ -1,0 +1,56 @@
+import { noCounts, type Child, type Commit, type Result } from './commit.ts';
+import { encodeEntries } from './encoding.ts';
+import type { Entry, Position } from './entry.ts';
+import type { Contents, Label, Span } from './parcel.ts';
+import { encodePiece, inOrder, type Item } from './pieces.ts';
+
+/** Puts together a commit and the one blob that holds everything it points at. */
+export class ResultBuilder {
+  readonly commit: Commit;
+  readonly #parts: Uint8Array[] = [];
+  #length = 0;
+
+  constructor({ stage, root, reduces }: Pick<Label, 'stage' | 'root' | 'reduces'>) {
+    this.commit = { stage, root, reduces, counts: noCounts(), children: [], pieces: {} };
+  }
+
+  store(bytes: Uint8Array): Span {
+    this.#parts.push(bytes);
+    return [this.#length, (this.#length += bytes.length)];
+  }
+
+  /** @throws Untravellable */
+  storeEntries(entries: Entry[]): Contents & { span: Span } {
+    const lines: Contents['lines'] = [entries[0]?.line ?? 0, entries.at(-1)?.line ?? 0];
+    return { records: entries.length, lines, span: this.store(encodeEntries(entries)) };
+  }
+
+  /** @throws Untravellable */
+  addChild(entries: Entry[], label: Pick<Child, 'stage' | 'reduces'> & Partial<Child>): void {
+    this.commit.children.push({ root: this.commit.root, sole: [], ...label, ...this.storeEntries(entries) });
+  }
+
+  addText(name: string, items: Item[]): void {
+    this.#addPiece(name, inOrder(items), encodePiece);
+  }
+
+  /** @throws Untravellable */
+  addEntries(name: string, entries: Entry[]): void {
+    this.#addPiece(name, inOrder(entries), encodeEntries);
+  }
+
+  build(): Result {
+    return { commit: this.commit, blob: Buffer.concat(this.#parts, this.#length) };
+  }
+
+  #addPiece<T extends Position>(name: string, records: T[], encode: (records: T[]) => Buffer): void {
+    if (records.length === 0) return;
+    const [first, last] = [records[0]!, records.at(-1)!].map(({ row, path }) => ({ row, path }));
+    this.commit.pieces[name] = {
+      span: this.store(encode(records)),
+      records: records.length,
+      first: first!,
+      last: last!,
+    };
+  }
+}

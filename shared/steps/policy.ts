@@ -1,0 +1,156 @@
+import { checkName } from '../pipeline/checks.ts';
+import { DefinitionError, knownOptions, oneOf, requireFunction, wholeNumber } from '../pipeline/definition-error.ts';
+import { milliseconds, type Duration } from '../pipeline/duration.ts';
+import type { Awaitable, Step, StepContext } from './step.ts';
+
+export interface RetryOptions {
+  /** How many times the step is tried in all, 1 to 50. */
+  attempts: number;
+  /**
+   * The wait before the second attempt. It doubles each time, and up to half of it is taken off at random.
+   * @default '100ms'
+   */
+  delay?: Duration;
+  /** @default '15m' */
+  maxDelay?: Duration;
+  /**
+   * Which errors are worth another attempt.
+   * @default all
+   */
+  when?: (error: unknown) => boolean;
+}
+
+export interface BreakerOptions {
+  /** How many errors in a row, over all instances of the stage, open the breaker. */
+  failures: number;
+  /**
+   * How long records are parked before one of them tries again.
+   * @default '30s'
+   */
+  openFor?: Duration;
+}
+
+export interface RateLimitOptions {
+  /** How many calls may start in each period, over all instances of the stage. They are spaced evenly. */
+  calls: number;
+  /** @default '1s' */
+  per?: Duration;
+}
+
+export const ERROR_DECISIONS = ['fail', 'skip', 'fail-run'] as const;
+
+/** `'fail'` fails the record, `'skip'` counts it as filtered, and `'fail-run'` stops the run. */
+export type ErrorDecision = (typeof ERROR_DECISIONS)[number];
+
+export interface Policy<T = unknown> {
+  /** @default one attempt */
+  retry?: RetryOptions;
+  /**
+   * The longest that one attempt may take.
+   * @default as long as an invocation lasts
+   */
+  timeout?: Duration;
+  /** @default none */
+  breaker?: BreakerOptions;
+  /** @default none */
+  rateLimit?: RateLimitOptions;
+  /**
+   * What an error means once retries and the fallback are spent.
+   * @default 'fail'
+   */
+  onError?: ErrorDecision | ((record: T, error: unknown) => ErrorDecision);
+  /**
+   * A step that gets the record and that error, before `onError` is applied.
+   * @default none
+   */
+  errorStep?: (record: T, error: unknown, context: StepContext) => unknown;
+}
+
+export interface StepOptions<T, Answer> extends Policy<T> {
+  /**
+   * Names the step in reasons and idempotency keys, which then stay the same when steps are added before it.
+   * @default its kind and its number among the stage's steps of that kind, such as `map-2`
+   */
+  name?: string;
+  /**
+   * Answers in the step's place once its retries are spent.
+   * @default none
+   */
+  fallback?: (record: T, error: unknown, context: StepContext) => Awaitable<Answer>;
+}
+
+export interface DeclaredStep {
+  step: Step;
+  options: StepOptions<unknown, unknown>;
+}
+
+/** A step with its name and its policy settled, and durations in milliseconds. */
+export interface PlannedStep extends Pick<StepOptions<unknown, unknown>, 'fallback' | 'onError' | 'errorStep'> {
+  name: string;
+  step: Step;
+  retry?: { attempts: number; delayMs: number; maxDelayMs: number; when: RetryOptions['when'] };
+  timeoutMs?: number;
+  breaker?: { failures: number; openForMs: number };
+  rateLimit?: { intervalMs: number };
+}
+
+const POLICY_OPTIONS = ['retry', 'timeout', 'breaker', 'rateLimit', 'onError', 'errorStep'];
+
+export function planSteps(where: string, declared: DeclaredStep[], defaults: Policy): PlannedStep[] {
+  const names = new Set<string>();
+
+  return declared.map(({ step, options }, index) => {
+    const number = declared.slice(0, index + 1).filter((other) => other.step.kind === step.kind).length;
+    const { name = `${step.kind}-${number}`, fallback, ...own } = options;
+    const here = `${where}, step "${name}"`;
+    checkName(`${where}, step`, name);
+    if (names.has(name)) throw new DefinitionError(`${here} is declared twice. Give each step its own name.`);
+    names.add(name);
+    knownOptions(here, options, ['name', ...POLICY_OPTIONS, 'fallback']);
+    if (fallback !== undefined) requireFunction(`${here}: fallback`, fallback);
+
+    return { name, step, fallback, ...checkPolicy(here, { ...defaults, ...own }) };
+  });
+}
+
+export function checkPolicy(where: string, policy: Policy): Omit<PlannedStep, 'name' | 'step'> {
+  knownOptions(where, policy, POLICY_OPTIONS);
+  const { retry, timeout, breaker, rateLimit, onError, errorStep } = policy;
+  if (onError !== undefined && typeof onError !== 'function') oneOf(`${where}: onError`, onError, ERROR_DECISIONS);
+  if (errorStep !== undefined) requireFunction(`${where}: errorStep`, errorStep);
+
+  return {
+    retry: retry === undefined ? undefined : planRetry(`${where}: retry`, retry),
+    timeoutMs: timeout === undefined ? undefined : milliseconds(`${where}: timeout`, timeout, '1ms', '15m'),
+    breaker: breaker === undefined ? undefined : planBreaker(`${where}: breaker`, breaker),
+    rateLimit: rateLimit === undefined ? undefined : planRateLimit(`${where}: rateLimit`, rateLimit),
+    onError,
+    errorStep,
+  };
+}
+
+function planRetry(where: string, options: RetryOptions): PlannedStep['retry'] {
+  knownOptions(where, options, ['attempts', 'delay', 'maxDelay', 'when']);
+  const { attempts, delay = '100ms', maxDelay = '15m', when } = options;
+  if (when !== undefined) requireFunction(`${where}.when`, when);
+  return {
+    attempts: wholeNumber(`${where}.attempts`, attempts, 1, 50),
+    delayMs: milliseconds(`${where}.delay`, delay, '0ms', '15m'),
+    maxDelayMs: milliseconds(`${where}.maxDelay`, maxDelay, '0ms', '15m'),
+    when,
+  };
+}
+
+function planBreaker(where: string, options: BreakerOptions): PlannedStep['breaker'] {
+  knownOptions(where, options, ['failures', 'openFor']);
+  return {
+    failures: wholeNumber(`${where}.failures`, options.failures, 1, 10_000),
+    openForMs: milliseconds(`${where}.openFor`, options.openFor ?? '30s', '1s', '1d'),
+  };
+}
+
+function planRateLimit(where: string, options: RateLimitOptions): PlannedStep['rateLimit'] {
+  knownOptions(where, options, ['calls', 'per']);
+  const calls = wholeNumber(`${where}.calls`, options.calls, 1, 1_000_000);
+  return { intervalMs: milliseconds(`${where}.per`, options.per ?? '1s', '1s', '1d') / calls };
+}

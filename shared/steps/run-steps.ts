@@ -1,0 +1,92 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { Entry } from '../runs/entry.ts';
+import type { Surroundings } from './attempt.ts';
+import { messageOf } from './step.ts';
+import { Trip, type Setback } from './trip.ts';
+import { walker, type ReadyStep } from './walk.ts';
+import { Deferral, StepFailure } from './with-policy.ts';
+
+/** Sync steps would otherwise starve the timers that renew the lease and watch the deadline. */
+const BREATHE_EVERY_MS = 50;
+const CLEAN_UP_GRACE_MS = 500;
+
+/** Runs a parcel's records through the steps, `inFlight` at a time, until they are done or time is up. */
+export async function runSteps(
+  entries: Entry[],
+  steps: ReadyStep[],
+  inFlight: number,
+  around: Surroundings,
+): Promise<Trip[]> {
+  const trips = entries.map((entry) => new Trip(entry));
+  const walk = walker(steps, around);
+  const underWay = new Set<Trip>();
+  let started = 0;
+  let over = false;
+
+  const cleanUp = (trip: Trip) =>
+    trip.cleanUp((error) => around.logger.warn('A clean-up hook threw.', { error: messageOf(error) }));
+
+  async function lane(): Promise<void> {
+    let breathed = Date.now();
+    for (let now = breathed; started < trips.length && !over; now = Date.now()) {
+      // The first record always starts, so that every invocation gets somewhere.
+      if (started > 0 && now >= around.lastStart) return;
+      const trip = trips[started++]!;
+      try {
+        const walked = walk(trip);
+        if (walked) {
+          underWay.add(trip);
+          await walked;
+        }
+      } catch (error) {
+        trip.setback ??= setbackFor(error);
+        if (error instanceof StepFailure && error.failsRun) over = true;
+      }
+      underWay.delete(trip);
+
+      const cleaning = cleanUp(trip);
+      if (cleaning) await cleaning;
+      if (now - breathed > BREATHE_EVERY_MS) breathed = await breathe(now);
+    }
+  }
+
+  const lanes = Promise.all(Array.from({ length: Math.min(inFlight, trips.length) }, lane));
+  const inTime = await endsBy(lanes, around.deadline, around.signal);
+  over = true;
+
+  for (const trip of trips.slice(started)) trip.setback = { kind: 'unfinished' };
+  if (inTime) return trips;
+
+  const cutShort = [...underWay];
+  const reason: unknown = around.signal.reason ?? new Error('The function is at its deadline.');
+  for (const trip of cutShort) {
+    // Only a record that had the whole invocation is known not to fit in one.
+    const hadAllTheTime = trips.indexOf(trip) < inFlight && trip.tries === trip.entry.tries && !around.signal.aborted;
+    trip.setback = hadAllTheTime ? { kind: 'failed', reason: TOO_SLOW } : { kind: 'unfinished' };
+    trip.abort(reason);
+  }
+  await endsBy(Promise.all([lanes, ...cutShort.map(async (trip) => cleanUp(trip))]), Date.now() + CLEAN_UP_GRACE_MS);
+  return trips;
+}
+
+const TOO_SLOW = "Its steps did not finish within the stage's timeout.";
+
+function setbackFor(error: unknown): Setback {
+  if (error instanceof Deferral) return { kind: 'deferred', delayMs: error.delayMs };
+  return { kind: 'failed', reason: messageOf(error), failsRun: error instanceof StepFailure && error.failsRun };
+}
+
+async function endsBy(work: Promise<unknown>, deadline: number, signal?: AbortSignal): Promise<boolean> {
+  const done = new AbortController();
+  let timer: NodeJS.Timeout | undefined;
+  const cut = new Promise<boolean>((resolve) => {
+    timer = setTimeout(() => resolve(false), signal?.aborted ? 0 : deadline - Date.now());
+    signal?.addEventListener('abort', () => resolve(false), { signal: done.signal });
+  });
+  try {
+    return await Promise.race([work.then(() => true), cut]);
+  } finally {
+    clearTimeout(timer);
+    done.abort();
+  }
+}

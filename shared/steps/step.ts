@@ -1,0 +1,79 @@
+export type Awaitable<T> = T | PromiseLike<T>;
+
+export interface StepLogger {
+  debug(message: string, ...fields: Record<string, unknown>[]): void;
+  info(message: string, ...fields: Record<string, unknown>[]): void;
+  warn(message: string, ...fields: Record<string, unknown>[]): void;
+  error(message: string, ...fields: Record<string, unknown>[]): void;
+}
+
+export interface RunContext {
+  id: string;
+  /** 1, and one more for each redrive. */
+  revision: number;
+  source: { bucket: string; key: string; bytes: number };
+}
+
+export interface StepContext {
+  /** Fires when the step times out, the function nears its deadline, or the run is stopped. */
+  readonly signal: AbortSignal;
+  /** Writes JSON lines that carry the run's ID and the stage. */
+  readonly logger: StepLogger;
+  readonly run: RunContext;
+  /** Unique to this run, record and step, and the same on every retry and redrive. */
+  readonly idempotencyKey: string;
+  /** Where the record starts in its file; null for the result of a reduce. */
+  readonly line: number | null;
+  /** 1, and one more for each retry under the step's policy. */
+  readonly attempt: number;
+  /** Has `hook` called and awaited once this record's steps are over, whether they ended or were aborted. */
+  readonly cleanUp: (hook: () => unknown) => void;
+}
+
+export type StepFunction<In, Out> = (record: In, context: StepContext) => Awaitable<Out>;
+
+/** One kind of step. Your function gives an answer; `conclude` says what that answer does to the record. */
+export interface Step {
+  kind: string;
+  call(record: unknown, context: StepContext): unknown;
+  /** Returns the record's next value, or a {@link Verdict}. */
+  conclude(answer: unknown, record: unknown): unknown;
+}
+
+type Ruling = { kind: 'filtered' | 'rejected'; reason: string } | { kind: 'many'; records: unknown[] };
+
+/** What a step concludes when the record does not simply go on. */
+export class Verdict {
+  readonly ruling: Ruling;
+
+  constructor(ruling: Ruling) {
+    this.ruling = ruling;
+  }
+}
+
+/**
+ * Throw this from a step to say that the record is bad data. It is rejected with this reason, and never retried.
+ *
+ * @example
+ * if (!customer) throw new Rejection(`There is no customer ${order.customerId}.`);
+ */
+export class Rejection extends Error {
+  override readonly name = 'Rejection';
+}
+
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
+const LONGEST_REASON = 2000;
+
+/** Anything can be thrown, even a value that cannot be turned into text. */
+export function messageOf(error: unknown): string {
+  try {
+    const plain = typeof error === 'object' && !(error instanceof Error);
+    const text = error instanceof Error ? error.message || error.name : plain ? JSON.stringify(error) : error;
+    return String(text).slice(0, LONGEST_REASON);
+  } catch {
+    return 'an error that cannot be shown';
+  }
+}

@@ -1,0 +1,66 @@
+import type { Entry } from '../runs/entry.ts';
+
+/** How a record, or one of the records that a flatMap made of it, came out of the steps. */
+export interface Ending {
+  kind: 'passed' | 'filtered' | 'rejected';
+  value: unknown;
+  path: string;
+  reason: string;
+}
+
+export type Setback =
+  | { kind: 'failed'; reason: string; failsRun?: boolean }
+  /** It comes round again after the delay. */
+  | { kind: 'deferred'; delayMs: number }
+  /** There was no time for it. */
+  | { kind: 'unfinished' };
+
+/**
+ * One record's way through a stage. A setback voids all its endings, so a record that a flatMap has made into
+ * several fails, waits and is redriven as a whole, from the start of the stage.
+ */
+export class Trip {
+  readonly entry: Entry;
+  readonly endings: Ending[] = [];
+  setback: Setback | undefined;
+  tries: Entry['tries'];
+  #abort: { reason: unknown } | undefined;
+  #controllers: AbortController[] | undefined;
+  #hooks: (() => unknown)[] | undefined;
+
+  constructor(entry: Entry) {
+    this.entry = entry;
+    this.tries = entry.tries;
+  }
+
+  newController(): AbortController {
+    const controller = new AbortController();
+    if (this.#abort) controller.abort(this.#abort.reason);
+    (this.#controllers ??= []).push(controller);
+    return controller;
+  }
+
+  abort(reason: unknown): void {
+    this.#abort = { reason };
+    for (const controller of this.#controllers ?? []) controller.abort(reason);
+  }
+
+  throwIfAborted(): void {
+    if (this.#abort) throw this.#abort.reason;
+  }
+
+  onEnd(hook: () => unknown): void {
+    (this.#hooks ??= []).push(hook);
+  }
+
+  /** Runs each clean-up hook once, the latest first. */
+  cleanUp(onError: (error: unknown) => void): Promise<void> | undefined {
+    const hooks = this.#hooks;
+    if (!hooks) return undefined;
+    this.#hooks = undefined;
+
+    return (async () => {
+      for (const hook of hooks.toReversed()) await Promise.resolve().then(hook).catch(onError);
+    })();
+  }
+}

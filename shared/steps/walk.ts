@@ -1,0 +1,53 @@
+import { extendPath } from '../runs/entry.ts';
+import { Attempt, type Surroundings } from './attempt.ts';
+import { isPromise, Verdict } from './step.ts';
+import type { Trip } from './trip.ts';
+import type { RunStep } from './with-policy.ts';
+
+export interface ReadyStep {
+  name: string;
+  run: RunStep;
+}
+
+type Walked = PromiseLike<unknown> | undefined;
+
+/** Takes one record through the steps and notes its endings. Sync steps make no promise, which halves their cost. */
+export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) => Walked {
+  function walk(trip: Trip, from: number, start: unknown, path: string): Walked {
+    let value = start;
+    for (let index = from; index < steps.length; index++) {
+      const step = steps[index]!;
+      const before = value;
+      value = step.run(before, new Attempt(around, trip, step.name, path));
+      if (isPromise(value)) return value.then((settled) => follow(trip, index, before, settled, path));
+      if (value instanceof Verdict) return follow(trip, index, before, value, path);
+    }
+    trip.endings.push({ kind: 'passed', value, path, reason: '' });
+    return undefined;
+  }
+
+  function follow(trip: Trip, index: number, before: unknown, after: unknown, path: string): Walked {
+    trip.throwIfAborted();
+    if (!(after instanceof Verdict)) return walk(trip, index + 1, after, path);
+
+    const { ruling } = after;
+    if (ruling.kind === 'many') return walkEach(trip, index + 1, ruling.records, 0, path);
+    trip.endings.push({ kind: ruling.kind, value: before, path, reason: ruling.reason });
+    return undefined;
+  }
+
+  function walkEach(trip: Trip, index: number, records: unknown[], from: number, path: string): Walked {
+    for (let part = from; part < records.length; part++) {
+      const walked = walk(trip, index, records[part], extendPath(path, part));
+      if (walked) return walked.then(() => walkEach(trip, index, records, part + 1, path));
+    }
+    return undefined;
+  }
+
+  return (trip) => {
+    const { value, path, problem } = trip.entry;
+    if (problem === undefined) return walk(trip, 0, value, path);
+    trip.endings.push({ kind: 'rejected', value, path, reason: problem });
+    return undefined;
+  };
+}
