@@ -1,14 +1,17 @@
 import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import { CfnOutput, Stack } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
-import { FINISH_STAGE } from '../../shared/pipeline/topology.ts';
-import { type Deployment, DEPLOYMENT_OUTPUT_DESCRIPTION } from '../../shared/runs/deployment.ts';
+import { FINISH_STAGE, type Topology } from '../../shared/pipeline/topology.ts';
+import { type Deployment, DEPLOYMENT_OUTPUT_DESCRIPTION, type GraphEntry } from '../../shared/runs/deployment.ts';
 import type { Dataflow, DataflowProps } from './dataflow.ts';
 
 export interface OutputsProps extends Pick<DataflowProps, 'topology' | 'storage' | 'topics'> {
   dataflow: Dataflow;
   dashboard: Dashboard;
 }
+
+/** With the names and URLs beside it, the output stays near the 4 KB that CloudFormation allows a parameter. */
+const MAX_GRAPH_BYTES = 2800;
 
 /** One output for the client to read, and a few for people. */
 export function addOutputs(scope: Construct, props: OutputsProps): void {
@@ -41,6 +44,7 @@ function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): De
     finishQueueUrl: dataflow.queueOf(FINISH_STAGE).queueUrl,
     finishedTopicArn: topics.finished.topicArn,
     prefixes: Object.fromEntries(readers.map(({ name, prefix }) => [name, prefix])),
+    graph: graphOf(topology),
     ...(approvalQueues && {
       approvalQueues: {
         requests: approvalQueues.requests.queueUrl,
@@ -49,4 +53,12 @@ function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): De
       },
     }),
   };
+}
+
+function graphOf({ stages }: Topology): GraphEntry[] {
+  const placesOf = (names: string[]) => names.map((name) => stages.findIndex((stage) => stage.name === name));
+  const whole = stages.map(({ name, kind, next, writes = [] }): GraphEntry => [name, kind, placesOf(next), writes]);
+  const withoutFiles = whole.map(([name, kind, next]): GraphEntry => [name, kind, next]);
+  const fitting = [whole, withoutFiles].find((graph) => JSON.stringify(graph).length <= MAX_GRAPH_BYTES);
+  return fitting ?? whole.map(([name, kind]) => [name, kind]);
 }

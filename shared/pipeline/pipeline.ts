@@ -59,7 +59,16 @@ export class Pipeline implements Graph {
     // Whichever stage finishes a parcel may be the one that lets a reader or a reduce go on.
     const feeds = this.stages.filter(({ kind }) => kind === 'read' || kind === 'reduce').map(({ name }) => name);
     const sendsTo = [...new Set([stage.name, ...next, ...feeds, FINISH_STAGE])];
-    return { ...roleOf(stage), name: stage.name, settings: stage.settings, next, sendsTo };
+    const written = endsOf(stage.port.consumers).flatMap((end) => (end.kind === 'write' ? [end.name] : []));
+    const writes = this.outputs.filter(({ name }) => written.includes(name)).map(fileOf);
+    return {
+      ...roleOf(stage),
+      name: stage.name,
+      settings: stage.settings,
+      next,
+      sendsTo,
+      ...(writes.length > 0 && { writes }),
+    };
   }
 }
 

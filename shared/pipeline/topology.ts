@@ -24,6 +24,8 @@ export type StageTopology = StageRole & {
   settings: FunctionSettings;
   /** The stages that take this stage's records. */
   next: string[];
+  /** The files that this stage's records go into, if there are any. */
+  writes?: string[];
   /** Every stage whose queue this one writes to, itself and `finish` included. */
   sendsTo: string[];
 };

@@ -12,7 +12,12 @@ export interface Deployment {
   prefixes: Record<string, string>;
   /** Present when the pipeline asks for approvals. */
   approvalQueues?: { requests: string; answers: string; receipts: string };
+  /** The stages, in the order records reach them. */
+  graph: GraphEntry[];
 }
+
+/** A stage, in few bytes. `next` holds places in the graph. A graph that is too large leaves out the last parts. */
+export type GraphEntry = [name: string, kind: string, next?: number[], files?: string[]];
 
 /** Marks the stack outputs that hold a {@link Deployment}. */
 export const DEPLOYMENT_OUTPUT_DESCRIPTION = 'Millrace deployment';
