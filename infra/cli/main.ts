@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { awsProblem } from './aws-problem.ts';
 import { EXIT } from './exit-codes.ts';
 import { addPreview } from './preview.ts';
 import { addRun } from './run.ts';
@@ -29,7 +30,9 @@ export async function main(argv: string[]): Promise<void> {
 function explain(error: unknown): number {
   // Commander has printed its own message.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.succeeded : EXIT.usage;
-  if (!(error instanceof Error && Object.hasOwn(EXPECTED_ERRORS, error.name))) throw error;
-  for (const line of error.message.split('\n')) say(line);
-  return EXPECTED_ERRORS[error.name]!;
+  const expected = error instanceof Error && Object.hasOwn(EXPECTED_ERRORS, error.name);
+  const message = expected ? error.message : awsProblem(error);
+  if (message === undefined) throw error;
+  for (const line of message.split('\n')) say(line);
+  return expected ? EXPECTED_ERRORS[error.name]! : EXIT.failed;
 }

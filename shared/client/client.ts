@@ -12,6 +12,7 @@ import { ClientError } from './client-error.ts';
 import { poll } from './poll.ts';
 import { downloadResults, openResult } from './results.ts';
 import { reportOf, statusOf, summaryOf, type RunSummary } from './run-state.ts';
+import { trace, type Trace } from './trace.ts';
 import { upload, type Uploaded, type UploadOptions, type UploadSource } from './upload.ts';
 
 export interface WaitOptions {
@@ -139,6 +140,11 @@ export class Client {
       await this.services.queues.tellFinisher({ type: 'stop', run: ref, stop });
     }
     return this.wait(runId, { signal });
+  }
+
+  /** Tells what became of the row that starts on this line of the run's file, so far. */
+  async trace(runId: string, line: number): Promise<Trace> {
+    return trace(await this.#find(runId), line, this.services);
   }
 
   /** Streams one of a run's results, such as `rejected.jsonl`. */

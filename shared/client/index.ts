@@ -7,4 +7,6 @@ export { ClientError } from './client-error.ts';
 export type { Client, DecideOptions, WaitOptions } from './client.ts';
 export { connect, type ConnectOptions } from './connect.ts';
 export type { RunSummary } from './run-state.ts';
+export type { TraceEvent } from './trace-events.ts';
+export type { Trace } from './trace.ts';
 export type { Uploaded, UploadOptions, UploadSource } from './upload.ts';

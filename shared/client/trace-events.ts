@@ -1,0 +1,66 @@
+import type { Decision } from '../runs/ledger/approvals.ts';
+import type { Turn } from '../runs/trail.ts';
+
+export type Happening =
+  /** `to` is the next stage, the reduce or the output. */
+  | { kind: 'passed' | 'reduced' | 'written'; to: string }
+  /** It went through the last step of a sink. */
+  | { kind: 'ended' }
+  | { kind: 'filtered'; reason: string }
+  | { kind: 'rejected' | 'failed'; reason: string; record: unknown }
+  | { kind: 'retried' | 'redriven' }
+  /** The stage has it now, or has it in its queue. */
+  | { kind: 'queued' }
+  | { kind: 'held'; approvalId: string; record: unknown; expiresAt: string }
+  | { kind: 'decided'; approvalId: string; decision: Decision };
+
+/** One thing that happened to a row. */
+export type TraceEvent = Happening & {
+  stage: string;
+  revision: number;
+  /** Null for what has yet to happen, and for what a stopped run left. */
+  at: string | null;
+  /** The same as a sentence. It can quote the file. */
+  text: string;
+};
+
+export function happeningOf({ kind, name = '' }: Turn): Happening {
+  if (kind === 'filtered') return { kind, reason: name };
+  if (kind === 'end') return { kind: 'ended' };
+  return { kind: ({ stage: 'passed', reduce: 'reduced', write: 'written' } as const)[kind], to: name };
+}
+
+export function sentenceOf(event: Happening): string {
+  switch (event.kind) {
+    case 'passed':
+      return `Passed on to "${event.to}".`;
+    case 'reduced':
+      return `Handed to the reduce "${event.to}".`;
+    case 'written':
+      return `Written to the output "${event.to}".`;
+    case 'ended':
+      return 'Went through the last step.';
+    case 'filtered':
+      return `Filtered: ${event.reason}`;
+    case 'rejected':
+      return `Rejected: ${event.reason}`;
+    case 'failed':
+      return `Failed: ${event.reason}`;
+    case 'retried':
+      return 'Sent round for another attempt.';
+    case 'redriven':
+      return 'Redriven.';
+    case 'queued':
+      return 'In the queue, or being worked on.';
+    case 'held':
+      return `Held for approval ${event.approvalId}.`;
+    case 'decided':
+      return decisionSentence(event.decision);
+  }
+}
+
+function decisionSentence({ outcome, by, comment }: Decision): string {
+  if (outcome === 'expired') return 'The approval expired.';
+  if (outcome === 'withdrawn') return 'The approval was withdrawn.';
+  return `${outcome === 'approved' ? 'Approved' : 'Refused'} by ${by ?? 'an approver'}${comment ? `: ${comment}` : '.'}`;
+}
