@@ -36,8 +36,8 @@ export class Processes {
 
   startHost({ directory, memoryMb, environment }: HostOptions): ChildProcess {
     const temporary = mkdtempSync(join(this.#scratch, 'tmp-'));
-    const flags = ['--enable-source-maps', `--max-old-space-size=${Math.floor(memoryMb * HEAP_SHARE)}`];
-    const child = spawn(process.execPath, [...flags, HOST], {
+    const heapLimit = `--max-old-space-size=${Math.floor(memoryMb * HEAP_SHARE)}`;
+    const child = spawn(process.execPath, [heapLimit, HOST], {
       cwd: directory,
       env: { ...environment, TMPDIR: temporary },
       detached: true,
