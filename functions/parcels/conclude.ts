@@ -38,8 +38,10 @@ function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline
   result.addText(PIECES.rejected, sorting.rejected);
   for (const [name, items] of sorting.toOutputs) result.addText(PIECES.write(name), items);
 
+  // A parcel that was tuned larger stays whole. One that a redrive has gathered does not.
+  const parcelSize = Math.max(pipeline.settings.parcelSize, parcel.address.revision === 1 ? trips.length : 0);
   for (const [stage, entries] of sorting.toStages) {
-    const size = Math.max(pipeline.settings.parcelSize, Math.ceil(entries.length / MOST_CHILDREN_PER_STAGE));
+    const size = Math.max(parcelSize, Math.ceil(entries.length / MOST_CHILDREN_PER_STAGE));
     for (const part of chunks(entries, size))
       result.addChild(part, { stage, reduces: pipeline.reach.reducesAfter(stage) });
   }

@@ -3,6 +3,7 @@ import type { Entry } from '../../shared/runs/entry.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { HOPS } from '../../shared/runs/run-id.ts';
 import { runSteps } from '../../shared/steps/run-steps.ts';
+import type { Measured } from '../../shared/steps/step-metrics.ts';
 import type { ReadyStep } from '../../shared/steps/walk.ts';
 import type { Outcome, Produce } from '../runtime/deliver.ts';
 import type { Runtime } from '../runtime/runtime.ts';
@@ -37,13 +38,15 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
     logger.appendKeys({ runId: run.id });
 
     const entries = () => work.entries(load, parcel);
+    const measured: Measured = new Map();
     const trips = await runSteps(entries(), work.steps(load), work.inFlight, {
       ...shift,
       logger,
+      measured,
       run: { id: run.id, revision: run.revision, source: { bucket, key, bytes } },
       scope: [run.id, stage, address.feed, address.generation, address.slice, root].join('/'),
     });
-    return putOff(trips) ?? conclude(parcel, trips, entries, pipeline);
+    return putOff(trips) ?? { ...conclude(parcel, trips, entries, pipeline), measured };
   }
   serveIfIsolated(runParcel);
 

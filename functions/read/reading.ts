@@ -34,11 +34,11 @@ export class Reading implements Work<Load> {
     this.#runtime = runtime;
   }
 
-  readonly cut: Cut = async (slice, { plan, cursor }, { lastStart, signal }) => {
-    const { s3, pipeline } = this.#runtime;
+  readonly cut: Cut = async (slice, { plan, parcelSize, cursor }, { lastStart, signal }) => {
+    const { s3 } = this.#runtime;
     const { run, stage, reduces } = slice;
     const layout = await this.#layoutOf(run);
-    const limits = { records: pipeline.settings.parcelSize, bytes: SEGMENT_BYTES };
+    const limits = { records: parcelSize, bytes: SEGMENT_BYTES };
     const result = new ResultBuilder(slice);
     const { commit } = result;
     commit.next = null;

@@ -13,9 +13,7 @@ import { Totals } from './totals.ts';
 
 /** Each slice of a reduce is one pass over its input, for as many keys as the slice has room for. */
 export function totalling(reducer: Reducer, runtime: Runtime): Cut {
-  const { parcelSize } = runtime.pipeline.settings;
-
-  return async (slice, { plan, cursor }, { deadline, signal }) => {
+  return async (slice, { plan, parcelSize, cursor }, { deadline, signal }) => {
     const totals = new Totals(reducer, cursor as ReduceKey | undefined, plan.sliceSize * parcelSize);
     const failRun = (reason: string) => ({ failRun: `Stage "${slice.stage}": ${reason}` });
 

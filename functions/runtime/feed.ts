@@ -1,22 +1,23 @@
 import type { Result } from '../../shared/runs/commit.ts';
 import type { Node } from '../../shared/runs/ledger/parcels.ts';
 import { isSlice, type Parcel } from '../../shared/runs/parcel.ts';
-import { MAX_SLICES, type Plan } from '../../shared/runs/plan.ts';
+import { MAX_SLICES } from '../../shared/runs/plan.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
 import { readSlice, type Slice } from '../../shared/runs/slices.ts';
 import pMap from 'p-map';
 import type { Outcome, Produce } from './deliver.ts';
+import { paceOf, type Pace } from './pace.ts';
 import type { Runtime } from './runtime.ts';
 import type { Shift } from './shift.ts';
 
 /** Makes the root parcels of one slice. `cursor` is what the slice before it left, and undefined for the first. */
-export type Cut = (slice: Parcel, from: { plan: Plan; cursor: unknown }, shift: Shift) => Promise<Outcome>;
+export type Cut = (slice: Parcel, from: Pace & { cursor: unknown }, shift: Shift) => Promise<Outcome>;
 
 const READS_AT_ONCE = 8;
 
 /** A feed's queue holds its slices, which are cut, and its root parcels, which are worked on like any other. */
 export function feedProducer(cut: Cut, produce: Produce, runtime: Runtime): Produce {
-  const { runs, parcels } = runtime;
+  const { parcels } = runtime;
 
   return async (parcel, shift, crashes) => {
     const { run, address } = parcel;
@@ -25,15 +26,14 @@ export function feedProducer(cut: Cut, produce: Produce, runtime: Runtime): Prod
       return { failRun: `Stage "${parcel.stage}" has too many parcels for one run. Raise parcelSize or capacity.` };
     }
 
+    const pace = await paceOf(parcel, runtime);
     const feed = { name: address.feed, generation: address.generation, reduces: parcel.reduces };
     const earlier = run.revision > address.generation && (await readSlice(parcels, run, feed, address.slice));
     if (earlier) return reopen(parcel, earlier, runtime);
 
-    const [progress, previous] = await Promise.all([
-      runs.progress(run),
-      address.slice === 0 ? undefined : parcels.find(run.id, { ...address, slice: address.slice - 1 }),
-    ]);
-    return cut(parcel, { plan: progress!.plan, cursor: previous?.commit.next?.cursor }, shift);
+    const previous =
+      address.slice === 0 ? undefined : await parcels.find(run.id, { ...address, slice: address.slice - 1 });
+    return cut(parcel, { ...pace, cursor: previous?.commit.next?.cursor }, shift);
   };
 }
 

@@ -9,7 +9,7 @@ import { settle } from './settle.ts';
 /** Gives the commit that stands, which is another attempt's if that one was first. */
 export async function commitResult(
   parcel: Parcel,
-  { commit, blob }: Result,
+  { commit, blob, measured }: Result,
   token: string | undefined,
   runtime: Runtime,
 ) {
@@ -19,6 +19,7 @@ export async function commitResult(
     token,
   );
   if (node.won) runtime.meters.ofCommit(commit);
+  if (node.won && measured) runtime.meters.ofSteps(commit.stage, measured);
   return node;
 }
 

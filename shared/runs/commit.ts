@@ -1,3 +1,4 @@
+import type { Measured } from '../steps/step-metrics.ts';
 import type { Position } from './entry.ts';
 import type { Contents, Label, Span } from './parcel.ts';
 
@@ -79,6 +80,8 @@ export const PIECES = {
 export interface Result {
   commit: Commit;
   blob: Buffer;
+  /** The steps' own metrics. They are published if this commit wins, and never stored. */
+  measured?: Measured;
 }
 
 /** A commit with its blob, which is in the ledger when it is tiny and otherwise in the work bucket. */

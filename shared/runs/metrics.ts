@@ -1,5 +1,8 @@
 export const METRIC_NAMESPACE = 'Millrace';
 
+/** For the metrics that steps add, with the dimensions `Deployment` and `Stage`. */
+export const STEP_METRIC_NAMESPACE = 'Millrace/Steps';
+
 /** Emitted with the dimensions `Deployment` and `Stage`, once per parcel, by the attempt that wins the commit. */
 export const STAGE_METRICS = {
   Records: 'Count',

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { measure, type Measured } from './step-metrics.ts';
 import type { RunContext, StepContext, StepLogger } from './step.ts';
 import type { Trip } from './trip.ts';
 
@@ -6,6 +7,7 @@ import type { Trip } from './trip.ts';
 export interface Surroundings {
   run: RunContext;
   logger: StepLogger;
+  measured: Measured;
   /** Tells this stage and root parcel from all others, and is the same on every delivery. */
   scope: string;
   /** When no more records are started, in epoch milliseconds. */
@@ -36,6 +38,10 @@ export class Attempt implements StepContext {
 
   get logger(): StepLogger {
     return this.#around.logger;
+  }
+
+  get metric(): StepContext['metric'] {
+    return (name, value, unit) => measure(this.#around.measured, name, value, unit);
   }
 
   get line(): number | null {

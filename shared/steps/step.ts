@@ -1,3 +1,7 @@
+import { inspect } from 'node:util';
+
+import type { MetricUnit } from './step-metrics.ts';
+
 export type Awaitable<T> = T | PromiseLike<T>;
 
 export interface StepLogger {
@@ -19,6 +23,8 @@ export interface StepContext {
   readonly signal: AbortSignal;
   /** Writes JSON lines that carry the run's ID and the stage. */
   readonly logger: StepLogger;
+  /** Adds a value to a CloudWatch metric of this stage. The unit is `Count` unless one is given. */
+  readonly metric: (name: string, value: number, unit?: MetricUnit) => void;
   readonly run: RunContext;
   /** Unique to this run, record and step, and the same on every retry and redrive. */
   readonly idempotencyKey: string;
@@ -70,9 +76,8 @@ const LONGEST_REASON = 2000;
 /** Anything can be thrown, even a value that cannot be turned into text. */
 export function messageOf(error: unknown): string {
   try {
-    const plain = typeof error === 'object' && !(error instanceof Error);
-    const text = error instanceof Error ? error.message || error.name : plain ? JSON.stringify(error) : error;
-    return String(text).slice(0, LONGEST_REASON);
+    const text = error instanceof Error ? error.message || error.name : error;
+    return (typeof text === 'string' ? text : inspect(text, { breakLength: Infinity })).slice(0, LONGEST_REASON);
   } catch {
     return 'an error that cannot be shown';
   }

@@ -115,6 +115,11 @@ export class RunLedger {
     return progressOf((await this.#table.update<ProgressItem>(progressKey(run), { keep: { plan, ttl: run.ttl } }))!);
   }
 
+  /** Only the pacing may differ from the plan that stands. */
+  async replan(run: RunRef, plan: Plan): Promise<Progress> {
+    return progressOf((await this.#table.update<ProgressItem>(progressKey(run), { set: { plan } }))!);
+  }
+
   async progress(run: RunRef): Promise<ReturnType<typeof progressOf> | undefined> {
     const item = await this.#table.get<ProgressItem>(progressKey(run));
     return item && progressOf(item);
