@@ -7,7 +7,11 @@ const RETAIL_EXAMPLE = fileURLToPath(new URL('../examples/retail/pipeline.ts', i
 const app = new App({ autoSynth: false });
 try {
   // `cdk deploy --context pipeline=FILE` deploys another pipeline.
-  new PipelineStack(app, { entry: app.node.tryGetContext('pipeline') ?? RETAIL_EXAMPLE });
+  new PipelineStack(app, {
+    entry: app.node.tryGetContext('pipeline') ?? RETAIL_EXAMPLE,
+    inputBucket: app.node.tryGetContext('inputBucket'),
+    tracing: String(app.node.tryGetContext('tracing')) === 'true',
+  });
   app.synth();
 } catch (error) {
   if (!(error instanceof InvalidPipeline)) throw error;

@@ -10,7 +10,7 @@ import { scratchFolder } from './scratch-folder.ts';
 import { makeSourceMapPortable } from './source-map.ts';
 
 /** A folder under `functions/`. */
-export type HandlerKind = StageTopology['kind'] | 'finish' | 'dead-letter' | 'answer';
+export type HandlerKind = StageTopology['kind'] | 'finish' | 'dead-letter' | 'answer' | 'widget';
 
 export interface HandlerBundles {
   /** The folder that holds a kind's `index.mjs` and its source map, and nothing else. */
@@ -21,7 +21,7 @@ export interface HandlerBundles {
 
 /** The handlers that a pipeline's functions run. */
 export function handlerKinds({ stages }: Topology): HandlerKind[] {
-  const kinds = new Set<HandlerKind>([...stages.map((stage) => stage.kind), 'finish', 'dead-letter']);
+  const kinds = new Set<HandlerKind>([...stages.map((stage) => stage.kind), 'finish', 'dead-letter', 'widget']);
   if (kinds.has('approval')) kinds.add('answer');
   return [...kinds];
 }
@@ -63,11 +63,12 @@ export function bundleHandlers(entry: string, kinds: readonly HandlerKind[]): Ha
 }
 
 function writeEntryPoint(kind: HandlerKind, pipelineFile: string, folder: string): string {
+  const loadsPipeline = kind !== 'widget';
   // Each path ends its line, so its length moves no position in the source map.
   const lines = [
-    `import pipeline from ${JSON.stringify(pipelineFile)}`,
+    ...(loadsPipeline ? [`import pipeline from ${JSON.stringify(pipelineFile)}`] : []),
     `import { createHandler } from ${JSON.stringify(packageModule(`functions/${kind}/handler`))}`,
-    'export const handler = createHandler(pipeline);',
+    `export const handler = createHandler(${loadsPipeline ? 'pipeline' : ''});`,
   ];
   const file = join(folder, `${kind}.mjs`);
   writeFileSync(file, lines.join('\n'));

@@ -3,12 +3,13 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Stack } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import { acknowledge } from './acknowledge.ts';
+import { acknowledge, acknowledgeTracing } from './acknowledge.ts';
 
 export interface ApprovalMachineProps {
   /** The approval stage's own queue. */
   queue: IQueue;
   waitSeconds: number;
+  tracing: boolean;
 }
 
 /** About an hour of attempts. `States.TaskFailed` matches every error but `States.Timeout`. */
@@ -27,7 +28,7 @@ const RETRY_SENDING = {
 export class ApprovalMachine extends Construct {
   readonly stateMachine: StateMachine;
 
-  constructor(scope: Construct, id: string, { queue, waitSeconds }: ApprovalMachineProps) {
+  constructor(scope: Construct, id: string, { queue, waitSeconds, tracing }: ApprovalMachineProps) {
     super(scope, id);
     const stack = Stack.of(this);
 
@@ -38,7 +39,9 @@ export class ApprovalMachine extends Construct {
     this.stateMachine = new StateMachine(this, 'StateMachine', {
       definitionBody: DefinitionBody.fromString(stack.toJsonString(definition)),
       role,
+      tracingEnabled: tracing || undefined,
     });
+    if (tracing) acknowledgeTracing(role);
     acknowledge(this.stateMachine, 'SF1', 'A Standard execution keeps its own history; logging needs a grant on "*".');
     acknowledge(this.stateMachine, 'SF2', 'An execution sends two messages and waits, which leaves nothing to trace.');
   }

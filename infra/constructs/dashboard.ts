@@ -12,10 +12,11 @@ import {
   TextWidget,
 } from 'aws-cdk-lib/aws-cloudwatch';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
-import { Duration } from 'aws-cdk-lib/core';
+import { Duration, Stack } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
 import { FINISH_STAGE, type StageTopology, type Topology } from '../../shared/pipeline/topology.ts';
 import type { Dataflow } from './dataflow.ts';
+import type { LedgerWidgets } from './ledger-widgets.ts';
 import type { PipelineMetrics } from './pipeline-metrics.ts';
 
 export interface DashboardSources {
@@ -23,17 +24,23 @@ export interface DashboardSources {
   dataflow: Dataflow;
   metrics: PipelineMetrics;
   alarms: IAlarm[];
+  lists: LedgerWidgets;
+  /** Where the saved log queries are. */
+  queryFolder: string;
 }
 
 const FULL_WIDTH = 24;
 const period = Duration.minutes(1);
 
 /** Runs and alarms at the top, then one row for each stage in the order records reach them. */
-export function addDashboard(scope: Construct, { topology, dataflow, metrics, alarms }: DashboardSources): Dashboard {
+export function addDashboard(scope: Construct, sources: DashboardSources): Dashboard {
+  const { topology, dataflow, metrics, alarms, lists } = sources;
   const sortBy = AlarmStatusWidgetSortBy.STATE_UPDATED_TIMESTAMP;
   return new Dashboard(scope, 'Dashboard', {
     widgets: [
       [heading(`# ${topology.name}`)],
+      [heading(links(Stack.of(scope).region, sources))],
+      lists.row(FULL_WIDTH),
       runRow(topology, metrics),
       [new AlarmStatusWidget({ title: 'Alarms', alarms, sortBy, width: FULL_WIDTH, height: 4 })],
       ...topology.stages.flatMap((stage) => [
@@ -42,8 +49,21 @@ export function addDashboard(scope: Construct, { topology, dataflow, metrics, al
       ]),
       [heading(`### ${FINISH_STAGE}`)],
       finishRow(dataflow),
+      [heading('### Metrics that steps add')],
+      [Stats.SUM, Stats.AVERAGE].map((statistic) => graph(statistic, FULL_WIDTH / 2, [metrics.ofSteps(statistic)])),
     ],
   });
+}
+
+function links(region: string, { dataflow, queryFolder }: DashboardSources): string {
+  const home = (service: string) => `https://console.aws.amazon.com/${service}/home?region=${region}`;
+  const executions = [...dataflow.stateMachines].map(
+    ([stage, { stateMachineArn }]) =>
+      `[Executions of ${stage}](${home('states')}#/statemachines/view/${stateMachineArn})`,
+  );
+  return [`[Saved log queries](${home('cloudwatch')}#logsV2:logs-insights) in ${queryFolder}`, ...executions].join(
+    ' · ',
+  );
 }
 
 function runRow({ stages }: Topology, metrics: PipelineMetrics): IWidget[] {

@@ -66,7 +66,7 @@ export class Dataflow extends Construct {
 
     const readers = stages.filter((stage) => stage.kind === 'read');
     const routes = readers.map(({ name, prefix }) => ({ prefix, queue: this.queueOf(name) }));
-    notifyOfUploads(props.storage.inputBucket, routes);
+    notifyOfUploads(props.storage, routes);
   }
 
   queueOf(stage: string): Queue {
@@ -97,6 +97,7 @@ export class Dataflow extends Construct {
     const { stateMachine } = new ApprovalMachine(this.scopeOf(name), 'Approval', {
       queue: this.queueOf(name),
       waitSeconds,
+      tracing: this.props.hosting.tracing,
     });
     this.stateMachines.set(name, stateMachine);
   }

@@ -1,9 +1,9 @@
-import type { Bucket, CfnBucket } from 'aws-cdk-lib/aws-s3';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { LEDGER_KEYS } from '../../shared/runs/deployment.ts';
-import { acknowledge, arnInFinding } from './acknowledge.ts';
+import { acknowledge, inFinding } from './acknowledge.ts';
 import type { Storage } from './storage.ts';
 import type { Worker } from './worker.ts';
 
@@ -25,6 +25,7 @@ export function grantWorkingData(worker: Worker, { workBucket }: Storage): void 
 export function grantUploads(worker: Worker, { inputBucket }: Storage, prefix: string): void {
   grantObjects(worker, ['s3:GetObject', 's3:GetObjectVersion'], inputBucket, prefix);
   grantNotFound(worker, inputBucket);
+  inputBucket.encryptionKey?.grantDecrypt(worker.role);
 }
 
 export function grantResults(worker: Worker, { outputBucket }: Storage, finished: ITopic): void {
@@ -47,15 +48,15 @@ export function grantTaskResponse(worker: Worker, machines: IStateMachine[]): vo
 }
 
 /** Without this grant, S3 answers 403 for a missing key. */
-function grantNotFound(worker: Worker, bucket: Bucket): void {
+function grantNotFound(worker: Worker, bucket: IBucket): void {
   worker.allow(['s3:ListBucket'], [bucket.bucketArn]);
 }
 
-function grantObjects(worker: Worker, actions: string[], bucket: Bucket, prefix = ''): void {
+function grantObjects(worker: Worker, actions: string[], bucket: IBucket, prefix = ''): void {
   // IAM takes `${*}`, `${?}` and `${$}` for the characters themselves.
   const keys = `${prefix.replace(/[*?$]/g, (special) => `\${${special}}`)}*`;
   worker.allow(actions, [bucket.arnForObjects(keys)]);
 
-  const objects = `${arnInFinding(bucket.node.defaultChild as CfnBucket)}/${keys}`;
+  const objects = inFinding(worker, bucket.arnForObjects(keys));
   acknowledge(worker.role, `IAM5[Resource::${objects}]`, 'Object keys are known only at run time.');
 }

@@ -2,7 +2,7 @@ import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
-import type { Bucket } from 'aws-cdk-lib/aws-s3';
+import type { Bucket, IBucket } from 'aws-cdk-lib/aws-s3';
 import type { Topic } from 'aws-cdk-lib/aws-sns';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
@@ -15,7 +15,9 @@ import type { ApprovalQueues } from './approval-queues.ts';
 import { addDashboard } from './dashboard.ts';
 import { Dataflow } from './dataflow.ts';
 import { withHandlerAssets } from './handler-assets.ts';
+import { LedgerWidgets } from './ledger-widgets.ts';
 import { checkResourceCount } from './limits.ts';
+import { addLogQueries } from './log-queries.ts';
 import type { Network } from './network.ts';
 import { addOutputs } from './outputs.ts';
 import { PipelineMetrics } from './pipeline-metrics.ts';
@@ -26,6 +28,18 @@ import { Topics } from './topics.ts';
 export interface MillraceProps {
   /** The file whose default export is the pipeline. A relative path starts at the working directory. */
   entry: string;
+  /**
+   * An existing bucket in the stack's region, or its name, to take uploads from. It should have versioning on.
+   *
+   * @default - a new bucket
+   */
+  inputBucket?: IBucket | string;
+  /**
+   * Turns on X-Ray's active tracing for every function and state machine.
+   *
+   * @default false
+   */
+  tracing?: boolean;
   /**
    * How long the functions' logs are kept.
    *
@@ -58,7 +72,7 @@ export class Millrace extends Construct {
   readonly topology: Topology;
   /** Unique to this pipeline in this stack. It starts every queue's name and is a dimension of every metric. */
   readonly deploymentName: string;
-  readonly inputBucket: Bucket;
+  readonly inputBucket: IBucket;
   readonly workBucket: Bucket;
   readonly outputBucket: Bucket;
   readonly ledger: Table;
@@ -66,6 +80,8 @@ export class Millrace extends Construct {
   readonly finishedTopic: Topic;
   readonly alarmTopic: Topic;
   readonly dashboard: Dashboard;
+  /** Draws the dashboard's lists. Whoever views the dashboard needs the right to invoke it. */
+  readonly widgetFunction: LambdaFunction;
   /** Present when the pipeline asks for approvals. */
   readonly approvalQueues: ApprovalQueues | undefined;
   /** Every function, by stage name or as `finish`, `dead-letter` or `answer`. Each one loads the pipeline file. */
@@ -76,19 +92,27 @@ export class Millrace extends Construct {
   constructor(scope: Construct, id: string, props: MillraceProps) {
     super(scope, id);
     const { entry, topology = describePipeline(entry), logRetention = RetentionDays.ONE_MONTH, network } = props;
-    const hosting = { logRetention, network };
+    const hosting = { logRetention, network, tracing: props.tracing ?? false };
     const naming = { maxLength: MAX_DEPLOYMENT_LENGTH, separator: '-', allowedSpecialCharacters: '-' };
     const deployment = Names.uniqueResourceName(this, naming);
 
-    const storage = new Storage(this, 'Storage', { retentionDays: topology.retentionDays });
+    const storage = new Storage(this, 'Storage', {
+      retentionDays: topology.retentionDays,
+      existingInput: props.inputBucket,
+    });
     const topics = new Topics(this, 'Topics');
-    const dataflow = withHandlerAssets(this, { entry, topology }, (codeOf) => {
-      return new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, hosting });
+    const { dataflow, lists } = withHandlerAssets(this, { entry, topology }, (codeOf) => {
+      const flow = new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, hosting });
+      return {
+        dataflow: flow,
+        lists: new LedgerWidgets(this, 'Widgets', { storage, codeOf, hosting, dataflow: flow }),
+      };
     });
 
     const metrics = new PipelineMetrics(deployment);
     const alarms = new Alarms(this, 'Alarms', { pipeline: topology.name, dataflow, metrics, topic: topics.alarms });
-    const dashboard = addDashboard(this, { topology, dataflow, metrics, alarms: alarms.all });
+    const queryFolder = addLogQueries(this, deployment, dataflow.workers);
+    const dashboard = addDashboard(this, { topology, dataflow, metrics, alarms: alarms.all, lists, queryFolder });
     addOutputs(this, { topology, storage, topics, dataflow, dashboard });
     checkResourceCount(this, topology);
 
@@ -101,6 +125,7 @@ export class Millrace extends Construct {
     this.finishedTopic = topics.finished;
     this.alarmTopic = topics.alarms;
     this.dashboard = dashboard;
+    this.widgetFunction = lists.worker.function;
     this.approvalQueues = dataflow.approvalQueues;
     this.functions = new Map(dataflow.workers.map((worker) => [worker.name, worker.function]));
     this.dataflow = dataflow;

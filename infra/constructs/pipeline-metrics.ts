@@ -1,5 +1,10 @@
-import { Metric, type MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
-import { METRIC_NAMESPACE, type PipelineMetric, type StageMetric } from '../../shared/runs/metrics.ts';
+import { MathExpression, Metric, type MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
+import {
+  METRIC_NAMESPACE,
+  STEP_METRIC_NAMESPACE,
+  type PipelineMetric,
+  type StageMetric,
+} from '../../shared/runs/metrics.ts';
 
 /** The metrics that one deployment's functions emit. The types admit no name that the functions do not know. */
 export class PipelineMetrics {
@@ -12,6 +17,12 @@ export class PipelineMetrics {
   ofPipeline(metricName: PipelineMetric, options: MetricOptions): Metric {
     const dimensionsMap = { Deployment: this.deployment };
     return new Metric({ ...options, namespace: METRIC_NAMESPACE, metricName, dimensionsMap });
+  }
+
+  /** Their names are known only at run time, so CloudWatch searches for them. */
+  ofSteps(statistic: string): MathExpression {
+    const search = `{"${STEP_METRIC_NAMESPACE}",Deployment,Stage} Deployment="${this.deployment}"`;
+    return new MathExpression({ expression: `SEARCH('${search}', '${statistic}', 60)`, label: '' });
   }
 
   ofStage(stage: string, metricName: StageMetric, options: MetricOptions): Metric {

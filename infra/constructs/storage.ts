@@ -1,30 +1,45 @@
 import { AttributeType, BillingMode, Table } from 'aws-cdk-lib/aws-dynamodb';
-import { BlockPublicAccess, Bucket, BucketEncryption, type LifecycleRule } from 'aws-cdk-lib/aws-s3';
-import { Duration, RemovalPolicy } from 'aws-cdk-lib/core';
+import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, type LifecycleRule } from 'aws-cdk-lib/aws-s3';
+import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import { LEDGER_KEYS } from '../../shared/runs/deployment.ts';
 import { acknowledge } from './acknowledge.ts';
 
 export interface StorageProps {
   retentionDays: number;
+  existingInput: IBucket | string | undefined;
 }
 
 /** The three buckets and the ledger. All of them outlive the stack. */
 export class Storage extends Construct {
-  readonly inputBucket: Bucket;
+  readonly inputBucket: IBucket;
+  /** False when the input bucket is the user's. */
+  readonly ownsInput: boolean;
   readonly workBucket: Bucket;
   readonly outputBucket: Bucket;
   readonly ledger: Table;
 
-  constructor(scope: Construct, id: string, { retentionDays }: StorageProps) {
+  constructor(scope: Construct, id: string, { retentionDays, existingInput }: StorageProps) {
     super(scope, id);
 
     // A run reads the version that started it, even after the key is overwritten or deleted.
     const noncurrentVersionExpiration = Duration.days(retentionDays + 1);
-    this.inputBucket = this.bucket('Input', { noncurrentVersionExpiration }, { versioned: true });
+    this.ownsInput = existingInput === undefined;
+    this.inputBucket =
+      existingInput !== undefined
+        ? this.existing(existingInput)
+        : this.bucket('Input', { noncurrentVersionExpiration }, { versioned: true });
     this.workBucket = this.bucket('Work', { expiration: Duration.days(retentionDays) });
     this.outputBucket = this.bucket('Output', {});
     this.ledger = this.table('Ledger');
+  }
+
+  /** Another stack's bucket is referred to anew, or that stack would depend on our queues while we depend on it. */
+  private existing(bucket: IBucket | string): IBucket {
+    if (typeof bucket === 'string') return Bucket.fromBucketName(this, 'ExistingInput', bucket);
+    if (Stack.of(bucket) === Stack.of(this)) return bucket;
+    const { bucketName, encryptionKey } = bucket;
+    return Bucket.fromBucketAttributes(this, 'ExistingInput', { bucketName, encryptionKey });
   }
 
   private bucket(id: string, expiry: LifecycleRule, { versioned = false } = {}): Bucket {

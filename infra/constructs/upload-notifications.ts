@@ -1,15 +1,27 @@
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import type { Bucket, CfnBucket } from 'aws-cdk-lib/aws-s3';
+import type { CfnBucket, IBucket } from 'aws-cdk-lib/aws-s3';
+import { SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Stack } from 'aws-cdk-lib/core';
+import type { Storage } from './storage.ts';
 
 export interface UploadRoute {
   prefix: string;
   queue: Queue;
 }
 
-/** Sends each prefix's uploads to its queue. CDK's own `addEventNotification` would add a custom resource. */
-export function notifyOfUploads(bucket: Bucket, routes: UploadRoute[]): void {
+/** Sends each prefix's uploads to its queue. */
+export function notifyOfUploads({ inputBucket, ownsInput }: Storage, routes: UploadRoute[]): void {
+  if (ownsInput) return notifyNatively(inputBucket, routes);
+
+  // Only CDK's custom resource can add to the notifications of a bucket that the template does not define.
+  for (const { prefix, queue } of routes) {
+    const filters = prefix === '' ? [] : [{ prefix: encodeAsInEvents(prefix) }];
+    inputBucket.addObjectCreatedNotification(new SqsDestination(queue), ...filters);
+  }
+}
+
+function notifyNatively(bucket: IBucket, routes: UploadRoute[]): void {
   const resource = bucket.node.defaultChild as CfnBucket;
   resource.notificationConfiguration = { queueConfigurations: routes.map(queueConfiguration) };
 

@@ -6,6 +6,7 @@ import {
   Function as LambdaFunction,
   RecursiveLoop,
   Runtime,
+  Tracing,
 } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
@@ -13,7 +14,7 @@ import { Duration } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import type { FunctionSettings } from '../../shared/pipeline/topology.ts';
 import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import { acknowledge } from './acknowledge.ts';
+import { acknowledge, acknowledgeTracing } from './acknowledge.ts';
 import { checkEnvironment } from './limits.ts';
 import { allowNetworkInterfaces, type Network } from './network.ts';
 
@@ -21,6 +22,7 @@ import { allowNetworkInterfaces, type Network } from './network.ts';
 export interface Hosting {
   logRetention: RetentionDays;
   network: Network | undefined;
+  tracing: boolean;
 }
 
 export interface WorkerProps extends Hosting {
@@ -64,9 +66,11 @@ export class Worker extends Construct {
       environment,
       role: this.role,
       logGroup,
+      tracing: props.tracing ? Tracing.ACTIVE : undefined,
       // Continuations and retries pass through a stage's own queue far more than 16 times. The engine bounds them.
       recursiveLoop: RecursiveLoop.ALLOW,
     });
+    if (props.tracing) acknowledgeTracing(this.role);
     acknowledge(this.function, 'L1', 'The runtime is pinned to the Node version that Millrace is tested on.');
   }
 

@@ -54,10 +54,10 @@ describe('checks', () => {
     });
 
     const { all } = synthesized(stack);
-    expect(all('AWS::Lambda::Function')).toMatchObject(Array(3).fill({ VpcConfig: { SubnetIds: ['subnet-1'] } }));
+    expect(all('AWS::Lambda::Function')).toMatchObject(Array(4).fill({ VpcConfig: { SubnetIds: ['subnet-1'] } }));
     expect(
       all('AWS::IAM::Policy').filter((it) => JSON.stringify(it).includes('ec2:CreateNetworkInterface')),
-    ).toHaveLength(3);
+    ).toHaveLength(4);
     expect(findingsOf(millrace)).toEqual([]);
   });
 });
@@ -67,7 +67,7 @@ describe('limits', () => {
 
   it.each([
     [35, 'plain', {}],
-    [27, 'approval', APPROVAL],
+    [26, 'approval', APPROVAL],
   ])('fits %i stages when they are %s, and refuses one more', (length, _kind, role) => {
     const stack = newStack({ name: 'S'.repeat(128) });
     addPipeline(stack, chain(length, role));

@@ -74,6 +74,11 @@ it.each([...millrace.functions])('grants %s exactly what it needs', (name, lambd
   expect(new Set(grantsOf(lambda.role))).toEqual(new Set(expected.flat()));
 });
 
+it("lets the dashboard's function read the listings and nothing else", () => {
+  const { role, logGroup } = millrace.widgetFunction;
+  expect(grantsOf(role)).toEqual([...allow('logs', 'CreateLogStream PutLogEvents', logGroup.logGroupArn), ...LISTING]);
+});
+
 it("lets a state machine send to its own stage's queue and do nothing else", () => {
   expect(grantsOf(machine.role)).toEqual(send(millrace.queueOf('review')));
 });

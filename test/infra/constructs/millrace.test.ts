@@ -47,8 +47,8 @@ describe('stages', () => {
 
   it('runs every function on Node 24 and arm64, with loops allowed and logs that expire', () => {
     const expected = { Runtime: 'nodejs24.x', Architectures: ['arm64'], RecursiveLoop: 'Allow' };
-    expect(all('AWS::Lambda::Function')).toMatchObject(Array(7).fill(expected));
-    expect(all('AWS::Logs::LogGroup')).toEqual(Array(7).fill({ RetentionInDays: 7 }));
+    expect(all('AWS::Lambda::Function')).toMatchObject(Array(8).fill(expected));
+    expect(all('AWS::Logs::LogGroup')).toEqual(Array(8).fill({ RetentionInDays: 7 }));
   });
 
   it.each([
@@ -188,6 +188,12 @@ it('publishes the deployment as one JSON output', () => {
       finishQueueUrl: millrace.queueOf('finish').queueUrl,
       finishedTopicArn: millrace.finishedTopic.topicArn,
       prefixes: { read: 'inbox/' },
+      graph: [
+        ['read', 'read', [1], []],
+        ['price', 'stage', [2, 3], []],
+        ['review', 'approval', [3], []],
+        ['totals', 'reduce', [], []],
+      ],
       approvalQueues: { requests: requests.queueUrl, answers: answers.queueUrl, receipts: receipts.queueUrl },
     }),
   ]);

@@ -4,6 +4,7 @@ import { METRIC_NAMESPACE, PIPELINE_METRICS, STAGE_METRICS } from '../../../shar
 import { ORDERS, READ_ONLY } from './topologies.ts';
 
 const orders = build(ORDERS);
+const readOnly = build(READ_ONLY);
 const { millrace, all, text } = orders;
 const widgetsOf = (built) => JSON.parse(built.propertiesOf(built.millrace.dashboard).DashboardBody).widgets;
 const linesOf = (built) => widgetsOf(built).flatMap((widget) => widget.properties.metrics ?? []);
@@ -43,7 +44,25 @@ describe('dashboard', () => {
       { expression: 'FILL(waiting, REPEAT)' },
       { id: 'waiting', stat: 'Maximum' },
     ]);
-    expect(linesOf(build(READ_ONLY)).flat()).not.toContain('ApprovalsWaiting');
+    expect(linesOf(readOnly).flat()).not.toContain('ApprovalsWaiting');
+  });
+
+  it('lists runs, and approvals with their state machines where there can be any', () => {
+    const listsOf = (built) =>
+      widgetsOf(built)
+        .filter(({ type }) => type === 'custom')
+        .map((it) => it.properties);
+    const stateMachines = { review: text(millrace.stateMachineOf('review').stateMachineArn) };
+    const endpoint = text(millrace.widgetFunction.functionArn);
+    expect(listsOf(orders)).toMatchObject(
+      ['runs', 'approvals'].map((view) => ({ endpoint, params: { view, stateMachines } })),
+    );
+    expect(listsOf(readOnly)).toMatchObject([{ params: { view: 'runs' } }]);
+  });
+
+  it("saves log queries over every one of the pipeline's functions", () => {
+    const LogGroupNames = [...millrace.functions.values()].map((it) => text(it.logGroup.logGroupName));
+    expect(all('AWS::Logs::QueryDefinition')).toMatchObject(Array(3).fill({ LogGroupNames }));
   });
 
   it('fills each row without wrapping', () => {

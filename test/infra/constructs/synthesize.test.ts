@@ -26,14 +26,14 @@ it('names the stack after the pipeline, and lets the caller add to it', () => {
   ]);
 });
 
-it('gives each function the pipeline and the handler of its kind', () => {
-  expect(functions).toHaveLength(topology.stages.length + 3);
+it('gives each function the pipeline and the handler of its kind, and the widget none of the pipeline', () => {
+  expect(functions).toHaveLength(topology.stages.length + 4);
   for (const lambda of functions) {
     const name = variablesOf(lambda).MILLRACE_STAGE;
     const kind = topology.stages.find((stage) => stage.name === name)?.kind ?? name;
-    expect(sourcesOf(lambda.Metadata['aws:asset:path'])).toEqual(
-      expect.arrayContaining(['pipeline.ts', `millrace/functions/${kind}/handler.ts`]),
-    );
+    const sources = sourcesOf(lambda.Metadata['aws:asset:path']);
+    expect(sources).toContain(`millrace/functions/${kind}/handler.ts`);
+    expect(sources.includes('pipeline.ts')).toBe(kind !== 'widget');
   }
 });
 
