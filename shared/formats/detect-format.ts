@@ -21,11 +21,13 @@ export function detectFormat({ text, extension }: TextHead, options: ReadOptions
   if (lines.length > 1 && /^[[{]/.test(first) && isJson(first)) return 'jsonl';
   if (first.startsWith('[') && (isNamedJson || STARTS_LIKE_JSON.test(text) || STARTS_LIKE_LIST.test(text)))
     return 'json';
-  if (first === '{' || (options.path !== undefined && STARTS_LIKE_JSON.test(text))) return 'json';
+  const opensDocument = first === '{' || (isNamedJson && lines.includes('['));
+  if (opensDocument || (options.path !== undefined && STARTS_LIKE_JSON.test(text))) return 'json';
   if (lines.length > 1 && objectLines >= lines.length / 2) return 'jsonl';
   if (isNamedLines && (objectLines > 0 || first.startsWith('{'))) return 'jsonl';
   if (STARTS_LIKE_JSON.test(text)) return 'json';
   if (isNamedJson && lines.some((line) => /^[[{]/.test(line))) return objectLines > 0 ? 'jsonl' : 'json';
+  if (isNamedJson && !/[,;\t|]/.test(first)) return isNamedLines ? 'jsonl' : 'json';
 
   const hasTableOptions = [options.delimiter, options.columns, options.headerLine].some(
     (option) => option !== undefined,

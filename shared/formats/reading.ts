@@ -15,7 +15,7 @@ export type Format = (typeof FORMATS)[number];
 
 export interface ReadOptions {
   /**
-   * What the files hold. Gzip is recognised whatever this says.
+   * What the files hold. Gzip and workbooks are recognised whatever this says.
    * @default detected from the content, then the extension
    */
   format?: Format;

@@ -9,6 +9,7 @@ import { UnreadableFile, type Layout, type ReadOptions, type SourceFile, type Te
 import { countMatches } from './schema/match-columns.ts';
 import type { Columns } from './schema/columns.ts';
 import { findDialect, surveyCsv } from './table/survey-csv.ts';
+import { totalsWarnings } from './table/totals-row.ts';
 
 export const HEAD_BYTES = 1024 * 1024;
 
@@ -54,10 +55,11 @@ export async function surveyText(
   if (head.isWhole && head.text.trim() === '') return EMPTY;
 
   const found = await surveyFormat(head, { gzip, encoding }, columns, options);
+  const totals = found.shape.format === 'csv' ? await totalsWarnings(head, gzip ? undefined : file.size) : [];
   return {
     ...found,
     detected: { ...found.detected, encoding, ...(gzip && { gzip }) },
-    warnings: [...warnings, ...found.warnings],
+    warnings: [...warnings, ...found.warnings, ...totals],
   };
 }
 

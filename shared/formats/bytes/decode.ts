@@ -6,6 +6,8 @@ import type { Encoding } from './encoding-names.ts';
 /** Stands for bytes that are no character. Valid text never holds half a surrogate pair, though it may hold U+FFFD. */
 const DAMAGE = '\udfff';
 const HALF_A_PAIR = /\p{Surrogate}/gu;
+/** Undefined bytes, and the commonest looks of UTF-8 that was pasted into a Windows-1252 file. */
+const NOT_1252 = /\ufffd|Ã[¡-º¼]|Â[£°]|â€[™œ“”]/g;
 
 export interface Decoded {
   text: string;
@@ -25,6 +27,7 @@ export function decode(input: Uint8Array, encoding: Encoding): Decoded {
 
 function decodeMarking(bytes: Buffer, encoding: Encoding): string {
   if (unitBytes(encoding) === 2) return viewOf(bytes, encoding) + (bytes.length % 2 === 1 ? DAMAGE : '');
+  if (encoding === 'windows-1252') return iconv.decode(bytes, encoding).replace(NOT_1252, DAMAGE);
   if (encoding !== 'utf-8') return iconv.decode(bytes, encoding).replaceAll('\ufffd', DAMAGE);
   return bytes
     .toString('latin1')

@@ -32,7 +32,9 @@ export function statedEncoding(head: Buffer, option: string | undefined): Detect
     return { encoding: marked, skip: mark.length, warnings };
   }
   const encoding = given ?? unmarkedUtf16(head);
-  return encoding && { encoding, skip: 0, warnings: [] };
+  const isDoubtful = given && !given.startsWith('utf') && !isAscii(head) && isUtf8(head);
+  const warnings = isDoubtful ? [`Read as ${given}, as the encoding option says, though it looks like UTF-8.`] : [];
+  return encoding && { encoding, skip: 0, warnings };
 }
 
 function unmarkedUtf16(head: Buffer): Encoding | undefined {

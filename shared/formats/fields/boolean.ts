@@ -12,7 +12,7 @@ const SPELLINGS = new Map([
 export function boolean<Optional extends boolean = false>(
   options: FieldOptions<boolean, Optional> = {},
 ): Field<OrBlank<boolean, Optional>> {
-  return defineField('boolean', options, { kind: 'boolean', expected: EXPECTED, options: [], read, tests: [] });
+  return defineField('boolean', options, { kind: 'boolean', expected: EXPECTED, options: {}, read, tests: () => [] });
 }
 
 function read(value: unknown): boolean | Misfit {

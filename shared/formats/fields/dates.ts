@@ -1,7 +1,8 @@
 import { Misfit, type Convention } from './convention.ts';
-import { defineField, rangeTests, type Field, type FieldOptions, type OrBlank, type RangeOptions } from './field.ts';
+import { defineField, type Field, type FieldOptions, type OrBlank } from './field.ts';
 import { DAY, isoDay } from './iso-text.ts';
 import { readMoment, type Moment } from './read-date.ts';
+import { rangeTests, type Kind, type RangeOptions } from './rules.ts';
 import { instantAt } from './time-zone.ts';
 
 export interface DateOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {}
@@ -10,6 +11,11 @@ const EXPECTED = new Misfit('expected a date');
 const INSTANT = new Misfit(
   'expected a date; the day of a time with an offset depends on the place. Use field.dateTime()',
 );
+const A_DAY: Kind = [
+  'a day such as "2026-03-14"',
+  (value) => typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value),
+];
+const A_DATE: Kind = ['a Date', (value) => value instanceof Date && !Number.isNaN(value.getTime())];
 const DATE_TYPE = { kind: 'date', expected: EXPECTED } as const;
 
 /** A day of the calendar, as text such as `'2026-03-14'`, which no time zone can shift. */
@@ -18,9 +24,9 @@ export function date<Optional extends boolean = false>(
 ): Field<OrBlank<string, Optional>> {
   return defineField('date', options, {
     ...DATE_TYPE,
-    options: ['min', 'max'],
+    options: { min: A_DAY, max: A_DAY },
     read: readDay,
-    tests: rangeTests(options),
+    tests: () => rangeTests(options),
   });
 }
 
@@ -28,8 +34,13 @@ export function date<Optional extends boolean = false>(
 export function dateTime<Optional extends boolean = false>(
   options: DateOptions<Date, Optional> = {},
 ): Field<OrBlank<Date, Optional>> {
-  const tests = rangeTests(options);
-  return defineField('dateTime', options, { ...DATE_TYPE, options: ['min', 'max'], read: readInstant, tests });
+  const tests = () => rangeTests(options);
+  return defineField('dateTime', options, {
+    ...DATE_TYPE,
+    options: { min: A_DATE, max: A_DATE },
+    read: readInstant,
+    tests,
+  });
 }
 
 function momentIn(value: unknown, convention: Convention): Moment | Misfit {

@@ -1,10 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { DefinitionError, knownOptions } from '../../pipeline/definition-error.ts';
-import { quoted } from '../quoted.ts';
+import { knownOptions } from '../../pipeline/definition-error.ts';
 import { Misfit, type Convention } from './convention.ts';
-
-/** A rule's value, alone or with the message for a record that breaks it. */
-export type Rule<T> = T | { value: T; message: string };
+import { A_BOOLEAN, A_FUNCTION, A_LIST, checkKinds, testOf, type Kind, type Rule, type Test } from './rules.ts';
 
 export interface FieldOptions<T, Optional extends boolean = boolean> {
   /**
@@ -41,16 +38,16 @@ export interface FieldOptions<T, Optional extends boolean = boolean> {
 
 export type OrBlank<T, Optional extends boolean> = Optional extends true ? T | null : T;
 export type FieldKind = 'text' | 'integer' | 'decimal' | 'money' | 'boolean' | 'date';
-export type Test<T> = (value: T) => Misfit | undefined;
 
 export interface FieldType<T> {
   kind: FieldKind;
   /** What a blank value is told. */
   expected: Misfit;
-  /** The names of the options that this type adds. */
-  options: string[];
+  /** The options that this type adds. */
+  options: Record<string, Kind>;
   read: (value: unknown, convention: Convention) => T | Misfit;
-  tests: (Test<T> | undefined)[];
+  /** Called once the options are known to be sound. */
+  tests: () => (Test<T> | undefined)[];
 }
 
 /** The type of one column. */
@@ -80,19 +77,25 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
   }
 }
 
+const COMMON_OPTIONS: Record<keyof FieldOptions<unknown>, Kind> = {
+  optional: A_BOOLEAN,
+  aliases: A_LIST,
+  blanks: A_LIST,
+  clean: A_FUNCTION,
+  check: A_FUNCTION,
+  message: ['text', (value) => typeof value === 'string'],
+};
+
 export function defineField<T, Optional extends boolean>(
   name: string,
   options: FieldOptions<T, Optional>,
   type: FieldType<T>,
 ): Field<OrBlank<T, Optional>> {
-  const known = ['optional', 'aliases', 'blanks', 'clean', 'check', 'message', ...type.options];
-  knownOptions(`field.${name}()`, options, known);
+  const kinds = { ...COMMON_OPTIONS, ...type.options };
+  knownOptions(`field.${name}()`, options, Object.keys(kinds));
+  checkKinds(`field.${name}()`, options, kinds);
 
   const { aliases = [], blanks = [], clean } = options;
-  for (const [option, list] of Object.entries({ aliases, blanks })) {
-    if (!Array.isArray(list))
-      throw new DefinitionError(`field.${name}(): ${option} must be a list, got ${quoted(list)}.`);
-  }
   const optional = options.optional === true;
   const blankTexts = new Set(blanks.map((blank) => blank.trim().toLowerCase()));
   const custom = options.message === undefined ? undefined : new Misfit(options.message);
@@ -101,7 +104,7 @@ export function defineField<T, Optional extends boolean>(
     () => 'expected a value that passes the check',
     (value: T, check) => check(value),
   );
-  const tests = [...type.tests, ownTest].filter((test) => test !== undefined);
+  const tests = [...type.tests(), ownTest].filter((test) => test !== undefined);
 
   function prepare(input: unknown): unknown {
     if (typeof input !== 'string') return input ?? undefined;
@@ -123,50 +126,4 @@ export function defineField<T, Optional extends boolean>(
   }
 
   return new Field({ kind: type.kind, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
-}
-
-/** Turns a rule that may be absent, and may have its own message, into a test. */
-export function testOf<T, Limit>(
-  rule: Rule<Limit> | undefined,
-  expected: (limit: Limit) => string,
-  passes: (value: T, limit: Limit) => boolean,
-): Test<T> | undefined {
-  if (rule === undefined) return undefined;
-  const { value: limit, message } = hasMessage(rule) ? rule : { value: rule, message: expected(rule) };
-  const misfit = new Misfit(message);
-  return (value) => (passes(value, limit) ? undefined : misfit);
-}
-
-function hasMessage<Limit>(rule: Rule<Limit>): rule is { value: Limit; message: string } {
-  return typeof rule === 'object' && rule !== null && 'message' in rule;
-}
-
-export interface RangeOptions<T> {
-  /** @default no least value */
-  min?: Rule<T>;
-  /** @default no greatest value */
-  max?: Rule<T>;
-}
-
-export function rangeTests<T extends number | bigint | string | Date>({ min, max }: RangeOptions<T>) {
-  return [
-    testOf<T, T>(
-      min,
-      (least) => `expected at least ${quoted(least)}`,
-      (value, least) => value >= least,
-    ),
-    testOf<T, T>(
-      max,
-      (most) => `expected at most ${quoted(most)}`,
-      (value, most) => value <= most,
-    ),
-  ];
-}
-
-export function oneOfTest<T>(rule: Rule<readonly T[]> | undefined): Test<T> | undefined {
-  return testOf<T, readonly T[]>(
-    rule,
-    (allowed) => `expected one of ${allowed.map(quoted).join(', ')}`,
-    (value, allowed) => allowed.includes(value),
-  );
 }

@@ -1,9 +1,9 @@
 import { wholeNumber } from '../../pipeline/definition-error.ts';
 import { quoted } from '../quoted.ts';
 import { Misfit, type Convention } from './convention.ts';
-import { defineField, oneOfTest, rangeTests } from './field.ts';
-import type { Field, FieldOptions, FieldType, OrBlank, RangeOptions, Rule } from './field.ts';
+import { defineField, type Field, type FieldOptions, type FieldType, type OrBlank } from './field.ts';
 import { readNumber, scaled, splitCurrency } from './read-number.ts';
+import { A_LIST, A_NUMBER, oneOfTest, rangeTests, type RangeOptions, type Rule } from './rules.ts';
 
 export interface NumberOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {
   /** @default any number */
@@ -63,30 +63,38 @@ export function money<Optional extends boolean = false>(
   const tooFine = new Misfit(`expected an amount with at most ${decimals} decimal places`);
 
   function read(value: unknown, convention: Convention): number | Misfit {
-    const { amount, currency } = typeof value === 'string' ? splitCurrency(value) : { amount: value };
-    if (currency !== undefined && convention.currency !== undefined && currency !== convention.currency) {
-      return new Misfit(`expected an amount in ${quoted(convention.currency)}, like the rest of the column`);
-    }
     // A spreadsheet's 0.1 + 0.2 is stored as 0.30000000000000004, and means 0.3.
-    const meant = typeof amount === 'number' && !Number.isInteger(amount) ? Number(amount.toPrecision(15)) : amount;
-    const number = numberIn(meant, convention) ?? AMOUNT;
+    const meant = typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
+    const number = amountIn(meant, convention) ?? AMOUNT;
     return number instanceof Misfit ? number : safe(scaled(number, decimals) ?? tooFine);
   }
 
   const rules = numberRules(options);
-  const known = [...rules.options, 'decimals'];
+  const known = { ...rules.options, decimals: A_NUMBER };
   return defineField('money', options, { kind: 'money', expected: AMOUNT, read, ...rules, options: known });
 }
 
 function numberRules<T extends number | bigint>(
   options: NumberOptions<T, boolean>,
 ): Pick<FieldType<T>, 'options' | 'tests'> {
-  return { options: ['min', 'max', 'oneOf'], tests: [...rangeTests(options), oneOfTest(options.oneOf)] };
+  return {
+    options: { min: A_NUMBER, max: A_NUMBER, oneOf: A_LIST },
+    tests: () => [...rangeTests(options), oneOfTest(options.oneOf)],
+  };
 }
 
 function numberIn(value: unknown, { decimalMark }: Convention): string | Misfit | undefined {
   if (typeof value === 'string') return readNumber(value, decimalMark);
   return typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value)) ? String(value) : undefined;
+}
+
+/** The sign of a currency is dropped only where it is the column's own, so that dollars are never added to euros. */
+function amountIn(value: unknown, convention: Convention): string | Misfit | undefined {
+  const { amount, currency } = typeof value === 'string' ? splitCurrency(value) : { amount: value };
+  if (currency !== undefined && convention.currency !== undefined && currency !== convention.currency) {
+    return new Misfit(`expected an amount in ${quoted(convention.currency)}, like the rest of the column`);
+  }
+  return numberIn(amount, convention);
 }
 
 function readInteger(value: unknown, convention: Convention): number | Misfit {
@@ -107,7 +115,7 @@ function readDecimal(value: unknown, convention: Convention): number | Misfit {
   } else if (typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER) {
     return value;
   }
-  const number = numberIn(value, convention) ?? NUMBER;
+  const number = amountIn(value, convention) ?? NUMBER;
   if (number instanceof Misfit) return number;
   const result = Number(number);
   if (!Number.isFinite(result)) return NUMBER;

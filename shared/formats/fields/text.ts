@@ -1,6 +1,6 @@
-import { oneOf } from '../../pipeline/definition-error.ts';
 import { Misfit } from './convention.ts';
-import { defineField, oneOfTest, testOf, type Field, type FieldOptions, type OrBlank, type Rule } from './field.ts';
+import { defineField, type Field, type FieldOptions, type OrBlank } from './field.ts';
+import { A_BOOLEAN, A_LIST, A_NUMBER, oneOfTest, testOf, type Kind, type Rule } from './rules.ts';
 
 export interface TextOptions<Choice extends string, Optional extends boolean> extends FieldOptions<string, Optional> {
   /**
@@ -27,6 +27,17 @@ export interface TextOptions<Choice extends string, Optional extends boolean> ex
   oneOf?: Rule<readonly Choice[]>;
 }
 
+const OPTIONS: Record<string, Kind> = {
+  trim: A_BOOLEAN,
+  collapseSpaces: A_BOOLEAN,
+  case: ['"upper" or "lower"', (value) => value === 'upper' || value === 'lower'],
+  length: A_NUMBER,
+  minLength: A_NUMBER,
+  maxLength: A_NUMBER,
+  pattern: ['a regular expression', (value) => value instanceof RegExp],
+  oneOf: A_LIST,
+};
+
 const EXPECTED = new Misfit('expected some text');
 const MAY_COMBINE = /[\u0300-\uffff]/;
 
@@ -37,7 +48,6 @@ export function text<const Choice extends string = string, Optional extends bool
   options: TextOptions<Choice, Optional> = {},
 ): Field<OrBlank<NoInfer<Choice>, Optional>> {
   const { trim = true, collapseSpaces = false, case: letterCase } = options;
-  if (letterCase !== undefined) oneOf('field.text(): case', letterCase, ['upper', 'lower']);
 
   function read(input: unknown): string | Misfit {
     if (typeof input !== 'string') {
@@ -66,9 +76,9 @@ export function text<const Choice extends string = string, Optional extends bool
   return defineField('text', options, {
     kind: 'text',
     expected: EXPECTED,
-    options: ['trim', 'collapseSpaces', 'case', 'length', 'minLength', 'maxLength', 'pattern', 'oneOf'],
+    options: OPTIONS,
     read,
-    tests: [
+    tests: () => [
       lengthTest(options.length, 'exactly', (count, limit) => count === limit),
       lengthTest(options.minLength, 'at least', (count, limit) => count >= limit),
       lengthTest(options.maxLength, 'at most', (count, limit) => count <= limit),

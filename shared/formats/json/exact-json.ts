@@ -6,6 +6,8 @@ import type { Row } from '../reading.ts';
 const MAY_LOSE_DIGITS = /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+[eE]\+?\d{3})/;
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const MOST_DIGITS = 1000;
+/** White space sorts below it, and letters and digits above. */
+const QUOTE = 34;
 
 /** Parses one record. An integer beyond 2^53 becomes a bigint; a number that nothing can hold rejects the record. */
 export function jsonRow(text: string, line: number): Row {
@@ -16,15 +18,33 @@ export function jsonRow(text: string, line: number): Row {
     const cause = printable(error instanceof Error ? error.message : String(error));
     return { line, value: text, problem: `The record is not valid JSON: ${cause}.` };
   }
-  if (text.length > LIMITS.jsonDepth * 2 && isDeeperThan(value, LIMITS.jsonDepth)) {
+  const members = countMembers(value, LIMITS.jsonDepth);
+  if (members === Infinity) {
     return { line, value: text, problem: `The record is nested deeper than the limit of ${LIMITS.jsonDepth} levels.` };
+  }
+  if (hasMoreKeys(text, members)) {
+    return { line, value: text, problem: 'The record has a key twice, so one of its values would be lost.' };
   }
   return MAY_LOSE_DIGITS.test(text) ? withExactNumbers(text, line) : { line, value };
 }
 
-function isDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((item) => isDeeperThan(item, levels - 1));
+/** The keys of all the objects in a value, or Infinity when it has more levels than these. */
+function countMembers(value: unknown, levels: number): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  if (levels === 0) return Infinity;
+  const items = Object.values(value);
+  let count = Array.isArray(value) ? 0 : items.length;
+  for (const item of items) count += countMembers(item, levels - 1);
+  return count;
+}
+
+/** Every key has a colon, so the slow count is needed only when there are colons to spare, outside times and URLs. */
+function hasMoreKeys(text: string, members: number): boolean {
+  let colons = 0;
+  for (let at = text.indexOf(':'); at >= 0; at = text.indexOf(':', at + 1)) {
+    if (text.charCodeAt(at - 1) <= QUOTE) colons += 1;
+  }
+  return colons > members && text.replace(TOKENS, '').split(':').length - 1 > members;
 }
 
 /** Node 20 does not show a reviver a number's digits, so large integers pass through the parser as marked strings. */

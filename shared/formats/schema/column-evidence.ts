@@ -38,7 +38,7 @@ export class ColumnEvidence {
   }
 
   #seeNumber(witness: Witness): void {
-    const { amount, currency } = this.field.kind === 'money' ? splitCurrency(witness.text) : { amount: witness.text };
+    const { amount, currency } = this.field.kind === 'integer' ? { amount: witness.text } : splitCurrency(witness.text);
     if (currency !== undefined) this.currencies.vote(currency, witness);
     if (this.#given.decimalMark !== undefined || /^-?\d+$/.test(amount)) return;
     weigh(this.marks, witness, ['.', numberUnder(amount, '.')], [',', numberUnder(amount, ',')]);

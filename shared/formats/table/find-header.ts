@@ -14,6 +14,7 @@ export interface SampleRow {
 /** How many rows a survey looks at, besides any above `headerLine`. */
 export const SAMPLE_ROWS = 300;
 const MOST_ABOVE = 100;
+const MOST_DETAILS = 10;
 
 export const isFilled = (cell: string) => cell.trim() !== '';
 
@@ -44,36 +45,69 @@ export function findHeader(rows: SampleRow[], columns: Columns | undefined, { he
   return most > (matches[byShape] ?? 0) ? matches.indexOf(most) : byShape;
 }
 
-/** Titles and export details are narrower than the table below them, or mostly empty. */
+/** The first row is the header, unless there is a reason to take it for a title or for export details. */
 function headerByShape(rows: SampleRow[]): number {
+  const index = firstFullRow(rows);
+  const candidate = rows[index];
+  if (!candidate || index === 0) return 0;
+
+  const below = rows.slice(index + 1);
+  const blockStart = Math.max(
+    0,
+    rows.slice(0, index + 1).findLastIndex((row) => row.followsBlank),
+  );
+  const rival = rows.findIndex((row, at) => at >= blockStart && at < index && filledCount(row) > 1 && !isRemark(row));
+
+  if (looksLikeData(candidate.cells)) {
+    // Data under a row of names: that row is the header, and it is the data that has the wrong width.
+    if (rival >= 0) return rival;
+    if (candidate.followsBlank) return index === 1 && filledCount(rows[0]) > 1 ? 0 : index;
+    return filledCount(candidate) > 2 ? index : index - 1;
+  }
+  // Words above numbers are names. Words above words could as well be a row that is too wide.
+  if (rival >= 0) return isMostly(below, (row) => looksLikeData(row.cells)) ? index : rival;
+  const isTable =
+    candidate.followsBlank || filledCount(candidate) > 2 || isMostly(below, (row) => row.cells.length > 1);
+  return isTable ? index : 0;
+}
+
+/** Titles and export details are narrower than the table below them, or mostly empty. */
+function firstFullRow(rows: SampleRow[]): number {
   const margin = Math.min(...rows.map(({ cells }) => cells.findIndex(isFilled)));
   const reachOf = ({ cells }: SampleRow) => cells.findLastIndex(isFilled) + 1 - margin;
   const reaches = rows.map(reachOf);
-  // Under a long title the few rows of a small table are outnumbered, so the later and wider rows count for more.
-  const wide = reaches.slice(Math.floor(reaches.length / 2)).filter((reach) => reach > 1);
-  const reach = commonest(wide.length > 0 ? wide : reaches.filter((other) => other > 1));
+  // Under a long title the few rows of a small table are outnumbered, so the later rows decide.
+  const later = reaches.slice(Math.floor(reaches.length / 2)).filter((reach) => reach > 1);
+  const reach = commonest(later.length > 0 ? later : reaches.filter((other) => other > 1));
   const width = commonest(rows.map(({ cells }) => cells.length));
 
-  const index = rows.slice(0, MOST_ABOVE).findIndex((row, at) => {
-    const filled = row.cells.filter(isFilled).length;
-    if (isRemark(row, rows[at + 1], reach)) return false;
-    if (reachOf(row) >= reach) return filled > reach / 2 || reach <= 2;
-    return row.cells.length === width && filled > (reach * 2) / 3;
-  });
-  const [above, candidate] = [rows[index - 1], rows[index]];
-  if (!above || !candidate) return 0;
-  if (!looksLikeData(candidate.cells)) return index;
+  const afterDetails = reach === 2 ? rows.slice(0, MOST_DETAILS).findIndex((_row, at) => startsTable(rows, at)) : -1;
+  if (afterDetails > 0) return afterDetails;
 
-  // Data right under a row of names: that row is the header, and it is the data that has the wrong width.
-  const isUnderTitle = reach > 2 && above.cells.filter(isFilled).length === 1;
-  return isUnderTitle || (candidate.followsBlank && index > 1) ? index : index - 1;
+  return rows.slice(0, MOST_ABOVE).findIndex((row, at) => {
+    const next = rows[at + 1];
+    if (isRemark(row) && next && (isRemark(next) || !looksLikeData(next.cells))) return false;
+    if (reachOf(row) >= reach) return filledCount(row) > reach / 2 || reach <= 2;
+    return row.cells.length === width && filledCount(row) > (reach * 2) / 3;
+  });
 }
 
-/** A comment or a "Label:" line can be as wide as a narrow table. */
-function isRemark(row: SampleRow, next: SampleRow | undefined, reach: number): boolean {
-  if (!next) return false;
-  const isMarked = ({ cells }: SampleRow) =>
-    /^# |^\/\/ |:\s*$/.test(cells[0] ?? '') && cells.filter(isFilled).length <= 2;
-  if (isMarked(row)) return isMarked(next) || !looksLikeData(next.cells);
-  return reach === 2 && next.followsBlank && looksLikeData(row.cells) && !looksLikeData(next.cells);
+/** Export details are as wide as a table of two columns. What gives them away is a gap, then names, then numbers. */
+function startsTable(rows: SampleRow[], index: number): boolean {
+  const [row, ...below] = rows.slice(index);
+  if (!row?.followsBlank || filledCount(row) !== 2 || looksLikeData(row.cells)) return false;
+  return below.length >= index && isMostly(below, ({ cells }) => looksLikeData(cells));
+}
+
+/** A comment, or a line such as "Exported by:". */
+function isRemark(row: SampleRow): boolean {
+  return /^# |^\/\/ |:\s*$/.test(row.cells[0] ?? '') && filledCount(row) <= 2;
+}
+
+function filledCount(row: SampleRow | undefined): number {
+  return row?.cells.filter(isFilled).length ?? 0;
+}
+
+function isMostly(rows: SampleRow[], test: (row: SampleRow) => boolean): boolean {
+  return rows.filter(test).length > rows.length / 2;
 }

@@ -3,7 +3,7 @@ import type { TextHead } from '../bytes/text-head.ts';
 import { UnreadableFile, type Cursor, type Dialect, type ReadOptions } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { chooseDelimiter } from './choose-delimiter.ts';
-import { SAMPLE_ROWS } from './find-header.ts';
+import { looksLikeData, SAMPLE_ROWS } from './find-header.ts';
 import { sampleCsv, type CsvSampleRow } from './sample-csv.ts';
 import { headerTooLarge, surveyTable, type SurveyedTable } from './survey-table.ts';
 
@@ -36,7 +36,8 @@ export function findDialect(head: TextHead, columns: Columns | undefined, option
 }
 
 function isProse(rows: CsvSampleRow[], delimiter: string): boolean {
-  return delimiter === ',' && rows.every(({ text, cells }) => !/,\S/.test(text) && cells.length < 4);
+  const isSentence = ({ text, cells }: CsvSampleRow) => !/,\S/.test(text) && cells.length < 4 && !looksLikeData(cells);
+  return delimiter === ',' && rows.every(isSentence);
 }
 
 /** Whether every delimiter of the usual rows, the header among them, has a space after it. */

@@ -1,4 +1,4 @@
-import { cutRecords } from '../bytes/cut-records.ts';
+import { cutRecords, recordTooLarge } from '../bytes/cut-records.ts';
 import { DONE, MORE, type Framing } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
 import { UnreadableFile, type Cursor } from '../reading.ts';
@@ -43,12 +43,16 @@ export async function* sheetRows(workbook: Workbook, part: string, start: Cursor
     for (let at = 0, end = endOf(0); end > 0; at = end, end = endOf(end)) {
       const xml = bytes.toString('utf8', at, end);
       const row = read(xml.slice(xml.search(ROW_START)), line);
+      // Many cells can point at one long text, so a row can be far larger than its XML.
+      if (row.cells.reduce(addLength, 0) > LIMITS.recordBytes) throw recordTooLarge(row.line);
       line = row.line + 1;
       if (row.cells.length > 0 || row.problem) rows.push({ ...row, next: { offset: from.offset + end, line } });
     }
     yield rows;
   }
 }
+
+const addLength = (sum: number, cell: Cell) => sum + (typeof cell === 'string' ? cell.length : 0);
 
 function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<SheetRow, 'next'> {
   const runs = new TextRuns();

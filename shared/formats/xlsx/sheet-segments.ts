@@ -1,5 +1,3 @@
-import { recordTooLarge } from '../bytes/cut-records.ts';
-import { LIMITS } from '../limits.ts';
 import type { Cursor, Row, Segment, SegmentLimits, SourceFile, Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { TableRows, type Cell } from '../table/table-rows.ts';
@@ -21,9 +19,6 @@ export async function* cutSheet(
 
   for await (const rows of sheetRows(await openWorkbook(file), part, from)) {
     for (const { line, cells, problem = null, next } of rows) {
-      // Many cells can point at one long text, so a row can be far larger than its XML.
-      const length = cells.reduce<number>((sum, cell) => sum + (typeof cell === 'string' ? cell.length : 0), 0);
-      if (length > LIMITS.recordBytes) throw recordTooLarge(line);
       const json = JSON.stringify([line, cells, problem] satisfies Packed);
       const size = Buffer.byteLength(json) + 1;
 

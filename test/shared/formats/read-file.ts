@@ -1,7 +1,7 @@
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 
 /** A file in memory that arrives in chunks of the given size, or in two that meet at `splitAt`. */
-export function fileOf(content, { name = 'file.csv', chunk = Infinity, splitAt = undefined } = {}) {
+export function fileOf(content, { name = 'file.csv', chunk = Infinity, splitAt = 0 } = {}) {
   const bytes = Buffer.from(content);
   return {
     name,

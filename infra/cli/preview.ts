@@ -1,0 +1,106 @@
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
+import { access, constants, stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { InvalidArgumentError, type Command } from 'commander';
+import type { Checked } from '../../shared/formats/check-schema.ts';
+import { printable } from '../../shared/formats/printable.ts';
+import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
+import { jsonLine } from '../../shared/formats/writers.ts';
+import type { ReadStage } from '../../shared/pipeline/graph.ts';
+import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { EXIT } from './exit-codes.ts';
+import { say } from './terminal.ts';
+import { UsageError } from './usage-error.ts';
+
+interface PreviewOptions {
+  source?: string;
+  limit?: number;
+}
+
+const SEGMENT = { records: 5000, bytes: 1024 * 1024 };
+
+export function addPreview(program: Command): void {
+  program
+    .command('preview')
+    .description('Print the records of a file as the first stage would get them')
+    .argument('<pipeline>', 'the file that exports the pipeline')
+    .argument('<file>', 'the file to read')
+    .option('--source <name>', 'the read stage to use, when the pipeline has several')
+    .option('--limit <count>', 'stop after this many rows', rowCount)
+    .action(preview);
+}
+
+async function preview(entry: string, path: string, { source, limit = Infinity }: PreviewOptions): Promise<void> {
+  const file = await localFile(path);
+  const { importPipeline } = await import('../bundling/import-pipeline.ts');
+  const stage = readStage(await importPipeline(entry), source);
+  try {
+    await printRecords(stage, file, limit);
+  } catch (error) {
+    // A reader such as `head` has seen enough.
+    if (error instanceof Error && 'code' in error && error.code === 'EPIPE') return;
+    if (!(error instanceof UnreadableFile)) throw error;
+    say(`${file.name}: ${error.message}`);
+    process.exitCode = EXIT.failed;
+  }
+}
+
+async function printRecords({ schema, options }: ReadStage, file: SourceFile, limit: number): Promise<void> {
+  const { createFileReader } = await import('../../shared/formats/file-reader.ts');
+  const reader = createFileReader(schema, options);
+  const layout = await reader.survey(file);
+  say(`Detected: ${JSON.stringify(layout.detected)}`);
+  for (const warning of layout.warnings) say(`Warning: ${warning}`);
+
+  const check = reader.checker(layout);
+  const counts = { read: 0, rejected: 0, failed: 0 };
+  for await (const segment of reader.cut(file, layout, undefined, SEGMENT)) {
+    let output = '';
+    for (const { line, value, problem } of reader.parse(segment, layout).slice(0, limit - counts.read)) {
+      counts.read += 1;
+      try {
+        const checked: Checked = problem === undefined ? await check(value) : { reason: problem };
+        if ('value' in checked) {
+          output += `${printable(jsonLine(checked.value))}\n`;
+          continue;
+        }
+        counts.rejected += 1;
+        say(`${file.name} line ${line}: ${checked.reason}`);
+      } catch (error) {
+        counts.failed += 1;
+        say(`${file.name} line ${line} failed: ${error instanceof Error ? error.message : String(error)}`);
+      }
+    }
+    if (!process.stdout.write(output)) await once(process.stdout, 'drain');
+    if (counts.read >= limit) break;
+  }
+  say(`Read ${counts.read}, rejected ${counts.rejected}${counts.failed > 0 ? `, failed ${counts.failed}` : ''}.`);
+  if (counts.failed > 0) process.exitCode = EXIT.failed;
+}
+
+function readStage(pipeline: Pipeline, name: string | undefined): ReadStage {
+  const reads = pipeline.stages.filter((stage) => stage.kind === 'read');
+  const [stage, another] = name === undefined ? reads : reads.filter((read) => read.name === name);
+  if (stage && !another) return stage;
+  throw new UsageError(`Choose a read stage with --source: ${reads.map((read) => read.name).join(', ')}.`);
+}
+
+async function localFile(path: string): Promise<SourceFile> {
+  const stats = await access(path, constants.R_OK).then(
+    () => stat(path),
+    () => undefined,
+  );
+  if (!stats) throw new UsageError(`There is no readable file at ${printable(path)}.`);
+  if (!stats.isFile()) throw new UsageError(`${printable(path)} is not a regular file.`);
+  return {
+    name: basename(path),
+    size: stats.size,
+    open: (start = 0, end = stats.size) => createReadStream(path, { start, end: end - 1, highWaterMark: 256 * 1024 }),
+  };
+}
+
+function rowCount(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number from 1.');
+  return Number(text);
+}

@@ -1,0 +1,70 @@
+import { DefinitionError } from '../../pipeline/definition-error.ts';
+import { quoted } from '../quoted.ts';
+import { Misfit } from './convention.ts';
+
+/** A rule's value, alone or with the message for a record that breaks it. */
+export type Rule<T> = T | { value: T; message: string };
+export type Test<T> = (value: T) => Misfit | undefined;
+
+/** What an option has to be. The command line does not type-check, and a wrong limit would reject every row. */
+export type Kind = [expected: string, accepts: (value: unknown) => boolean];
+
+export const A_NUMBER: Kind = ['a number', (value) => typeof value === 'bigint' || Number.isFinite(value)];
+export const A_LIST: Kind = ['a list', Array.isArray];
+export const A_FUNCTION: Kind = ['a function', (value) => typeof value === 'function'];
+export const A_BOOLEAN: Kind = ['true or false', (value) => typeof value === 'boolean'];
+
+export function checkKinds(where: string, options: object, kinds: Record<string, Kind>): void {
+  for (const [name, [expected, accepts]] of Object.entries(kinds)) {
+    const rule: unknown = Reflect.get(options, name);
+    const value = hasMessage(rule) ? rule.value : rule;
+    if (rule === undefined || accepts(value)) continue;
+    throw new DefinitionError(`${where}: ${name} must be ${expected}, got ${quoted(value)}.`);
+  }
+}
+
+/** Turns a rule that may be absent, and may have its own message, into a test. */
+export function testOf<T, Limit>(
+  rule: Rule<Limit> | undefined,
+  expected: (limit: Limit) => string,
+  passes: (value: T, limit: Limit) => boolean,
+): Test<T> | undefined {
+  if (rule === undefined) return undefined;
+  const { value: limit, message } = hasMessage(rule) ? rule : { value: rule, message: expected(rule) };
+  const misfit = new Misfit(message);
+  return (value) => (passes(value, limit) ? undefined : misfit);
+}
+
+function hasMessage<Limit>(rule: Rule<Limit>): rule is { value: Limit; message: string } {
+  return typeof rule === 'object' && rule !== null && 'message' in rule;
+}
+
+export interface RangeOptions<T> {
+  /** @default no least value */
+  min?: Rule<T>;
+  /** @default no greatest value */
+  max?: Rule<T>;
+}
+
+export function rangeTests<T extends number | bigint | string | Date>({ min, max }: RangeOptions<T>) {
+  return [
+    testOf<T, T>(
+      min,
+      (least) => `expected at least ${quoted(least)}`,
+      (value, least) => value >= least,
+    ),
+    testOf<T, T>(
+      max,
+      (most) => `expected at most ${quoted(most)}`,
+      (value, most) => value <= most,
+    ),
+  ];
+}
+
+export function oneOfTest<T>(rule: Rule<readonly T[]> | undefined): Test<T> | undefined {
+  return testOf<T, readonly T[]>(
+    rule,
+    (allowed) => `expected one of ${allowed.map(quoted).join(', ')}`,
+    (value, allowed) => allowed.includes(value),
+  );
+}

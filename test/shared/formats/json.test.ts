@@ -1,0 +1,91 @@
+import { describe, expect, it } from 'vitest';
+import { read } from './read-file.ts';
+
+const TWO = [{ a: 1 }, { a: 2 }];
+const lines = (text) => read(text, { name: 'file.jsonl' });
+const json = (text, options) => read(text, { name: 'file.json', ...options });
+
+describe('JSON', () => {
+  it.each([
+    ['{"a":1}\r\n\r\n{"a":2}', [1, 3]],
+    ['[{"a":1},{"a":2}]', [1, 1]],
+    ['\ufeff\n[\n  {"a":1},\n  {\n"a":2},\n]\n', [3, 4]],
+    ['{\n"a":1\n}\n{\n"a":2\n}\n', [1, 4]],
+  ])('reads %j whatever the file is called', async (text, starts) => {
+    for (const name of ['a.JSON', 'a.jsonl', 'a.csv', 'a']) {
+      expect(await read(text, { name }), name).toMatchObject({ records: TWO, lines: starts, rejected: [] });
+    }
+  });
+
+  it('does not take a table or a log that starts with a bracket for JSON', async () => {
+    expect((await read('[id],[name]\n1,Ann\n')).records).toEqual([{ '[id]': '1', '[name]': 'Ann' }]);
+    expect((await read('[12:00] up, ok\n\n[12:01] down, ok\n', { name: 'a.log' })).lines).toEqual([1, 3]);
+  });
+
+  it('reads .txt as a table only when it is one', async () => {
+    expect((await read('a\tb\n1\t2\n', { name: 'a.txt' })).records).toEqual([{ a: '1', b: '2' }]);
+    expect((await read('Well, yes\nNo, sir\n', { name: 'a.txt' })).records[0]).toEqual({ text: 'Well, yes' });
+    expect((await read('a,b\n1,2\n', { format: 'lines' })).records[0]).toEqual({ text: 'a,b' });
+  });
+
+  it('finds the array at a path, past look-alikes', async () => {
+    const text =
+      '{"x":[{"items":[0]}],"note":"items","meta":{"items":[9]},\n"data":{"it\\u0065ms":[\n{"a":1},{"a":2}],"n":[3]}}';
+    expect(await json(text, { path: 'data.items', chunk: 3 })).toMatchObject({ records: TWO, lines: [3, 3] });
+    await expect(json(text, { path: 'rows' })).rejects.toThrow(
+      'no array at the path "rows". It has one at "x", "meta.items"',
+    );
+  });
+
+  it('asks whether one object is the record or wraps the records', async () => {
+    await expect(json('{"data":[{"a":1}]}')).rejects.toThrow('an array at "data". Set the path option');
+    expect((await json('{"data":[{"a":1}]}', { path: [] })).records).toEqual([{ data: [{ a: 1 }] }]);
+    expect((await json('{"a":1,"tags":["x"]}')).records).toEqual([{ a: 1, tags: ['x'] }]);
+  });
+
+  it('keeps every digit of a large integer', async () => {
+    const { records } = await lines(
+      '{"id":9007199254740993,"in":[-12345678901234567890.0],"s":":12345678901234567","n":1e21}\n',
+    );
+    expect(records).toEqual([
+      { id: 9007199254740993n, in: [-12345678901234567890n], s: ':12345678901234567', n: 1e21 },
+    ]);
+  });
+
+  it.each([
+    ['{"a":', 'not valid JSON'],
+    ['{"zip":08123}', 'not valid JSON'],
+    ['{"a":1e999}', 'too large'],
+    ['{"a":12345678901234567890.5}', 'too large'],
+    ['{"a":1,"b":{"c":1,"c" :2}}', 'a key twice'],
+    [`{"a":${'['.repeat(200)}${']'.repeat(200)}}`, 'limit of 200 levels'],
+  ])('rejects %s and nothing else', async (record, reason) => {
+    const result = await lines(`${record}\n{"a":1}\n{"a":2}\n`);
+    expect(result).toMatchObject({
+      records: TWO,
+      rejected: [{ line: 1, record, reason: expect.stringContaining(reason) }],
+    });
+  });
+
+  it('does not take a colon inside a string for a key', async () => {
+    expect((await lines('{"a":"x\\": y : z"}\n')).records).toEqual([{ a: 'x": y : z' }]);
+  });
+
+  it('keeps __proto__ as a key', async () => {
+    const [record] = (await lines('{"__proto__":{"id":12345678901234567890}}\n')).records;
+    expect(Object.entries(record)).toEqual([['__proto__', { id: 12345678901234567890n }]]);
+  });
+
+  it('rejects one bad element of an array', async () => {
+    expect(await json('[{"a":1},\n{"a":NaN},{"a":2}]')).toMatchObject({ records: TWO, rejected: [{ line: 2 }] });
+  });
+
+  it.each([
+    ['[{"a":1},\n{"a":2}', 'Line 2: the JSON never closes'],
+    ['[{"a":1},\n{"a":"x},\n{"a":"y"}]', 'Line 2: a JSON string is not closed'],
+    ['[\n{"a":1}]\n[{"a":2}]', 'Line 3: the JSON array has ended'],
+    ['hello', 'not JSON'],
+  ])('refuses %j, where records would be lost', async (text, message) => {
+    await expect(json(text)).rejects.toThrow(message);
+  });
+});
