@@ -1,9 +1,23 @@
 import { Command, CommanderError } from 'commander';
+import { addApprovals } from './approvals.ts';
+import { addApprove } from './approve.ts';
 import { awsProblem } from './aws-problem.ts';
+import { addCancel } from './cancel.ts';
+import { addDev } from './dev.ts';
+import { addDownload } from './download.ts';
 import { EXIT } from './exit-codes.ts';
+import { addPause } from './pause.ts';
 import { addPreview } from './preview.ts';
+import { addRedrive } from './redrive.ts';
+import { addReject } from './reject.ts';
+import { addResume } from './resume.ts';
 import { addRun } from './run.ts';
+import { addRuns } from './runs.ts';
+import { addStatus } from './status.ts';
 import { say } from './terminal.ts';
+import { addTrace } from './trace.ts';
+import { addTune } from './tune.ts';
+import { addUpload } from './upload.ts';
 
 /** By name, so that printing an error loads none of the modules that throw them. */
 const EXPECTED_ERRORS: Record<string, number> = {
@@ -14,11 +28,16 @@ const EXPECTED_ERRORS: Record<string, number> = {
   UnknownFormat: EXIT.failed,
 };
 
+const OPERATIONS = [addUpload, addRuns, addStatus, addDownload, addTrace, addApprovals, addApprove, addReject, addRedrive, addCancel, addPause, addResume, addTune];
+
 export async function main(argv: string[]): Promise<void> {
   const program = new Command('millrace')
     .description('Typed dataflows on SQS, Lambda and S3 that account for every row of every file')
     .exitOverride();
-  for (const add of [addRun, addPreview]) add(program);
+  program.commandsGroup('On this machine:');
+  for (const add of [addRun, addPreview, addDev]) add(program);
+  program.commandsGroup('On a deployed stack, or on a running "millrace dev":');
+  for (const add of OPERATIONS) add(program);
 
   try {
     await program.parseAsync(argv);

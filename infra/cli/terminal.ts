@@ -49,6 +49,11 @@ export function count(amount: number, noun?: string): string {
   return noun === undefined ? number : `${number} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+/** As `2026-03-02 09:05:00`, in this machine's time zone. */
+export function localTime(iso: string): string {
+  return new Date(iso).toLocaleString('sv-SE');
+}
+
 /** Lines with the cells in columns: numbers to the right, text to the left. */
 export function table(header: string[], rows: (string | number)[][]): string[] {
   const cells = [

@@ -9,10 +9,12 @@ import type { RunItem } from '../runs/ledger/runs.ts';
 import type { Report } from '../runs/report.ts';
 import { clientConfig, connectServices, type AwsConfig, type Services } from '../runs/services.ts';
 import { ClientError } from './client-error.ts';
+import { Controls, type Tuned, type TuneOptions } from './controls.ts';
 import { poll } from './poll.ts';
 import { downloadResults, openResult } from './results.ts';
 import { reportOf, statusOf, summaryOf, type RunSummary } from './run-state.ts';
 import { trace, type Trace } from './trace.ts';
+import type { StageControl } from './triggers.ts';
 import { upload, type Uploaded, type UploadOptions, type UploadSource } from './upload.ts';
 
 export interface WaitOptions {
@@ -48,6 +50,7 @@ export class Client {
   /** @internal */
   readonly aws: AwsConfig;
   readonly #decisions: Decisions;
+  readonly #controls: Controls;
   /** The runs that this client has begun. They may not be in the ledger yet. */
   readonly #begun = new Set<string>();
   #identity: string | undefined;
@@ -57,6 +60,7 @@ export class Client {
     this.aws = aws;
     this.services = connectServices(deployment, aws);
     this.#decisions = new Decisions(this.services.approvals, new SFNClient(clientConfig(aws)));
+    this.#controls = new Controls(deployment, this.services, aws);
   }
 
   /** Begins a run by putting a file in the input bucket. */
@@ -77,8 +81,8 @@ export class Client {
   }
 
   /** The run's report. While the run is open, it holds the counts so far. */
-  async status(runId: string, { revision }: Revision = {}): Promise<Report> {
-    const run = await this.#find(runId);
+  async status(runId: string, { revision, signal }: Revision & Pick<WaitOptions, 'signal'> = {}): Promise<Report> {
+    const run = await this.#find(runId, signal);
     if (revision === undefined || revision === run.ref.revision) return reportOf(run, this.services);
 
     const report = await this.services.runs.report({ id: runId, revision });
@@ -140,6 +144,25 @@ export class Client {
       await this.services.queues.tellFinisher({ type: 'stop', run: ref, stop });
     }
     return this.wait(runId, { signal });
+  }
+
+  /** Stops these stages, or all, from taking parcels. What is under way finishes, and the rest waits in the queues. */
+  pause(stages?: string[]): Promise<StageControl[]> {
+    return this.#controls.enable(false, stages);
+  }
+
+  resume(stages?: string[]): Promise<StageControl[]> {
+    return this.#controls.enable(true, stages);
+  }
+
+  /**
+   * Changes how hard the pipeline works, for runs under way too. Gives the settings that then hold.
+   *
+   * @example
+   * await client.tune({ concurrency: { price: 50 }, capacity: 256 });
+   */
+  tune(options: TuneOptions = {}): Promise<Tuned> {
+    return this.#controls.tune(options);
   }
 
   /** Tells what became of the row that starts on this line of the run's file, so far. */

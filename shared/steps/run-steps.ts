@@ -1,6 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Entry } from '../runs/entry.ts';
 import type { Surroundings } from './attempt.ts';
+import { framesOf } from './stack-frames.ts';
 import { messageOf } from './step.ts';
 import { Trip, type Setback } from './trip.ts';
 import { walker, type ReadyStep } from './walk.ts';
@@ -22,6 +23,7 @@ export async function runSteps(
   const underWay = new Set<Trip>();
   let started = 0;
   let over = false;
+  let failures = 0;
 
   const cleanUp = (trip: Trip) =>
     trip.cleanUp((error) => around.logger.warn('A clean-up hook threw.', { error: messageOf(error) }));
@@ -41,6 +43,10 @@ export async function runSteps(
       } catch (error) {
         trip.setback ??= setbackFor(error);
         if (error instanceof StepFailure && error.failsRun) over = true;
+        if (error instanceof StepFailure && failures++ === 0) {
+          const where = { line: trip.entry.line || null, frames: framesOf(error.cause) };
+          around.logger.warn('A step failed a record. Only the first of each parcel is logged.', where);
+        }
       }
       underWay.delete(trip);
 
