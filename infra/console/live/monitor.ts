@@ -1,0 +1,109 @@
+import type { Client } from '../../../shared/client/index.ts';
+import type { Deployment } from '../../../shared/runs/deployment.ts';
+import { explain } from '../explain.ts';
+import type { Pace } from '../pace.ts';
+import type { Backlog, Snapshot, StageShape } from '../protocol.ts';
+import { readBacklog } from './backlog.ts';
+import { bottleneckOf } from './bottleneck.ts';
+import { History } from './history.ts';
+import { Inbox } from './inbox.ts';
+import { RunList } from './run-list.ts';
+
+/** What nothing suggests has changed is still read this often. */
+const IDLE_READING_MS = 15_000;
+const PACE_SECONDS = 15;
+
+const seconds = () => Math.floor(Date.now() / 1000);
+
+/** What is known of one pipeline. It makes requests only when it is told to refresh, so all pages share them. */
+export class Monitor {
+  readonly client: Client;
+  readonly inbox = new Inbox();
+  readonly runs: RunList;
+  readonly #stages: StageShape[];
+  readonly #history = new History();
+  #backlog: Record<string, Backlog> = {};
+  #identity: string | null = null;
+  #problem: string | null = null;
+  #reading: Promise<void> | undefined;
+  #readAt: number | null = null;
+  #beganAt = 0;
+  #allReadAt = 0;
+  #window = 0;
+
+  constructor(client: Client) {
+    this.client = client;
+    this.#stages = stagesOf(client.deployment);
+    this.runs = new RunList(client.services, (commit) => this.#history.addCommit(commit, seconds()));
+  }
+
+  /** Makes the next refresh read everything, as after a change. */
+  outdate(): void {
+    this.#beganAt = this.#allReadAt = 0;
+  }
+
+  /** Never rejects: a failure is part of the snapshot. */
+  async refresh({ interval, window }: Pace): Promise<void> {
+    while (this.#reading) await this.#reading;
+    if (Date.now() - this.#beganAt < interval * 750 && window <= this.#window) return;
+    this.#beganAt = Date.now();
+    this.#window = window;
+    this.#reading = this.#read(window)
+      .catch((error: unknown) => void (this.#problem = explain(error)))
+      .finally(() => (this.#reading = undefined));
+    await this.#reading;
+  }
+
+  snapshot(pace: Pace): Snapshot {
+    const loads = Object.entries(this.#backlog).map(([stage, backlog]) => {
+      return { stage, backlog, committed: this.#history.workOf(stage, seconds(), PACE_SECONDS).parcels };
+    });
+    return {
+      now: Date.now(),
+      readAt: this.#readAt,
+      problem: this.#problem,
+      pipeline: this.client.deployment.pipeline,
+      identity: this.#identity,
+      stages: this.#stages,
+      backlog: this.#backlog,
+      bottleneck: bottleneckOf(loads),
+      sums: this.runs.sums,
+      runs: this.runs.rows(this.inbox),
+      moreRuns: this.runs.more,
+      approvals: this.inbox.summary(),
+      series: this.#history.series(this.#names(), pace, seconds()),
+    };
+  }
+
+  async #read(window: number): Promise<void> {
+    const { client, inbox, runs } = this;
+    const all = Date.now() - this.#allReadAt >= IDLE_READING_MS;
+    if (all) this.#allReadAt = Date.now();
+    this.#identity ??= await client.identity();
+
+    // Held parcels and waiting approvals are equal in number until one is decided. A list cut short cannot tell.
+    const stirring = !inbox.more && runs.differsFrom(inbox);
+    if (all || stirring) await inbox.read(client);
+    await runs.read(Date.now() - window * 1000, (id, open) => (inbox.more ? all : open !== inbox.waitingIn(id)));
+
+    const queued = Object.values(this.#backlog).some((counts) => Object.values(counts).some((count) => count > 0));
+    const busy = runs.rows(inbox).some(({ status }) => status === 'running');
+    if (all || queued || busy) {
+      this.#backlog = await readBacklog(this.#names(), client.services.queues);
+      this.#history.addBacklog(this.#backlog, seconds());
+    }
+    this.#history.forgetOld(seconds());
+    this.#readAt = Date.now();
+    this.#problem = null;
+  }
+
+  #names(): string[] {
+    return this.#stages.map(({ name }) => name);
+  }
+}
+
+function stagesOf({ graph }: Deployment): StageShape[] {
+  return graph.map(([name, kind, next = [], files = []]) => {
+    return { name, kind, next: next.flatMap((place) => graph[place]?.[0] ?? []), files };
+  });
+}
