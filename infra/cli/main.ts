@@ -28,7 +28,21 @@ const EXPECTED_ERRORS: Record<string, number> = {
   UnknownFormat: EXIT.failed,
 };
 
-const OPERATIONS = [addUpload, addRuns, addStatus, addDownload, addTrace, addApprovals, addApprove, addReject, addRedrive, addCancel, addPause, addResume, addTune];
+const OPERATIONS = [
+  addUpload,
+  addRuns,
+  addStatus,
+  addDownload,
+  addTrace,
+  addApprovals,
+  addApprove,
+  addReject,
+  addRedrive,
+  addCancel,
+  addPause,
+  addResume,
+  addTune,
+];
 
 export async function main(argv: string[]): Promise<void> {
   const program = new Command('millrace')

@@ -18,7 +18,11 @@ interface Options extends OperatorOptions {
 
 export function addTune(program: Command): void {
   operatorCommand(program, 'tune', 'show or change how hard the pipeline works, for runs under way too')
-    .option('--concurrency <stage=count>', 'the most instances of a stage: 2 to 1000, or "none"; can be repeated', limit)
+    .option(
+      '--concurrency <stage=count>',
+      'the most instances of a stage: 2 to 1000, or "none"; can be repeated',
+      limit,
+    )
     .option('--capacity <count>', 'the most unfinished parcels of one run, or "default"', setting)
     .option('--parcel-size <count>', 'the most records in a parcel, or "default"', setting)
     .action(tune);

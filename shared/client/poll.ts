@@ -3,7 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const PAUSE_MS = { least: 20, most: 2000, shareOfElapsed: 0.05 };
 
 /** Asks until there is an answer, less often the longer it takes. */
-export async function poll<T>(ask: (elapsedMs: number) => Promise<T | undefined>, signal?: AbortSignal, leastMs = PAUSE_MS.least): Promise<T> {
+export async function poll<T>(
+  ask: (elapsedMs: number) => Promise<T | undefined>,
+  signal?: AbortSignal,
+  leastMs = PAUSE_MS.least,
+): Promise<T> {
   const began = Date.now();
   for (;;) {
     signal?.throwIfAborted();

@@ -69,12 +69,16 @@ export class Triggers {
   async #settled(stage: string, mapping: Mapping): Promise<Mapping> {
     const isSettled = ({ State }: Mapping) => State === 'Enabled' || State === 'Disabled';
     if (isSettled(mapping)) return mapping;
-    return poll(async (elapsedMs) => {
-      const latest = await this.#lambda.send(new GetEventSourceMappingCommand({ UUID: mapping.UUID }));
-      if (isSettled(latest)) return latest;
-      if (elapsedMs < PATIENCE_MS) return undefined;
-      throw new ClientError(`The trigger of stage "${stage}" is still in the state ${latest.State}.`);
-    }, undefined, 1000);
+    return poll(
+      async (elapsedMs) => {
+        const latest = await this.#lambda.send(new GetEventSourceMappingCommand({ UUID: mapping.UUID }));
+        if (isSettled(latest)) return latest;
+        if (elapsedMs < PATIENCE_MS) return undefined;
+        throw new ClientError(`The trigger of stage "${stage}" is still in the state ${latest.State}.`);
+      },
+      undefined,
+      1000,
+    );
   }
 }
 

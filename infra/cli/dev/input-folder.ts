@@ -28,7 +28,8 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
   async function take(path: string): Promise<void> {
     const key = relative(root, path).split(sep).join('/');
     const [to, prefix] = readers.find(([, each]) => key.startsWith(each)) ?? [];
-    if (prefix === undefined) return say(`${key} is left alone: no stage reads it. Put files in ${folders.join(' or ')}.`);
+    if (prefix === undefined)
+      return say(`${key} is left alone: no stage reads it. Put files in ${folders.join(' or ')}.`);
 
     const body = (await open(path)).createReadStream();
     const { runId } = await client.upload({ name: key.slice(prefix.length), body }, { to });
@@ -69,7 +70,8 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
 /** Results in the input folder would be read as uploads, without end. */
 export function checkApart({ input, out }: DevOptions): void {
   const within = (inner: string, outer: string) => join(resolve(inner), sep).startsWith(join(resolve(outer), sep));
-  if (within(out, input) || within(input, out)) throw new UsageError('--input and --out must not lie inside one another.');
+  if (within(out, input) || within(input, out))
+    throw new UsageError('--input and --out must not lie inside one another.');
 }
 
 function makeFolder(input: string, prefix: string): string {
