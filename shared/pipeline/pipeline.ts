@@ -58,7 +58,9 @@ export class Pipeline implements Graph {
     const next = nextStages(stage);
     // Whichever stage finishes a parcel may be the one that lets a reader or a reduce go on.
     const feeds = this.stages.filter(({ kind }) => kind === 'read' || kind === 'reduce').map(({ name }) => name);
-    const sendsTo = [...new Set([stage.name, ...next, ...feeds, FINISH_STAGE])];
+    // A redrive starts at the feed, which sends each failed record straight to the stage it failed in.
+    const redriven = feeds.includes(stage.name) ? this.reach.stagesAfter(stage.name) : [];
+    const sendsTo = [...new Set([stage.name, ...next, ...redriven, ...feeds, FINISH_STAGE])];
     const written = endsOf(stage.port.consumers).flatMap((end) => (end.kind === 'write' ? [end.name] : []));
     const writes = this.outputs.filter(({ name }) => written.includes(name)).map(fileOf);
     return {

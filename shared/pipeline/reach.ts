@@ -30,6 +30,11 @@ export class Reach {
     return this.#reduces.get(stage) ?? [];
   }
 
+  /** The stages, other than reduces, that records leaving this stage can reach. */
+  stagesAfter(stage: string): string[] {
+    return this.#graph.stages.map(({ name }) => name).filter((name) => this.#ends.get(stage)?.has(`stage:${name}`));
+  }
+
   /** Whether copies of a record that fan out here can meet again, and so need positions of their own. */
   rejoins(port: Port): boolean {
     return this.#rejoining.has(port);

@@ -32,7 +32,7 @@ function expectWhole({ report, records, total }, count) {
 describe('uploads', () => {
   const put = async (Key, Body) => {
     const Bucket = stack.client.deployment.inputBucket;
-    const { VersionId } = await stack.client.services.s3.send(new PutObjectCommand({ Bucket, Key, Body }));
+    const { VersionId } = await stack.client.services.s3.send(new PutObjectCommand({ Bucket, Key, Body: Buffer.from(Body) }));
     return { Bucket, Key, VersionId, runId: runIdOf(Bucket, Key, VersionId) };
   };
 
@@ -233,6 +233,7 @@ describe('what travels', () => {
 
 describe('a deploy in the middle of a run', () => {
   async function withForged(forge) {
+    await stack.cloud.idle();
     let forged = false;
     intercept(async (call) => {
       if (!isDelivery(call, 'check') || call.json.includes('forged')) return undefined;

@@ -43,6 +43,13 @@ export function s3Service(stack: Stack, fauxqs: Fauxqs, warn: Warn): Service {
     announce?.({ how, key, size: object.contentLength, eTag: object.etag.replaceAll('"', ''), versionId });
   }
 
+  /** Unlike in S3, deleting a key's latest version does not bring back the one before it. */
+  function deleteVersion(bucket: string, key: string, versionId: string): Reply {
+    s3Store.deleteObject(VERSIONS, versionKey(bucket, key, versionId));
+    if (versionIds.get(s3Store.peekObject(bucket, key) ?? {}) === versionId) s3Store.deleteObject(bucket, key);
+    return { status: 204, headers: { 'x-amz-version-id': versionId }, body: Buffer.alloc(0) };
+  }
+
   async function serve({ operation, bucket = '', key }: Call, http: HttpRequest): Promise<Reply> {
     const asked = http.query.get('versionId');
     const stored = asked && key ? { bucket: VERSIONS, '*': versionKey(bucket, key, asked) } : { bucket, '*': key };
@@ -52,6 +59,8 @@ export function s3Service(stack: Stack, fauxqs: Fauxqs, warn: Warn): Service {
     if (asked && !existing) {
       return errorReply('s3', 404, 'NoSuchVersion', `${bucket}/${key} has no version ${asked}.`);
     }
+
+    if (asked && key && operation === 'DeleteObject') return deleteVersion(bucket, key, asked);
 
     const route = key ? '/bucket/key' : bucket ? '/bucket' : '/';
     const url = `${route}?${http.query.toString()}`;
@@ -72,8 +81,7 @@ export function s3Service(stack: Stack, fauxqs: Fauxqs, warn: Warn): Service {
   let turn: Promise<unknown> = Promise.resolve();
   return (call) => {
     const { http, operation } = call;
-    const deletesVersion = operation === 'DeleteObject' && http?.query.has('versionId');
-    if (!http || !S3_OPERATIONS.has(operation) || deletesVersion) return unsupported(call);
+    if (!http || !S3_OPERATIONS.has(operation)) return unsupported(call);
     const reply = turn.then(() => serve(call, http));
     turn = reply.then(
       () => undefined,
