@@ -3,6 +3,7 @@ import { addApprovals } from './approvals.ts';
 import { addApprove } from './approve.ts';
 import { awsProblem } from './aws-problem.ts';
 import { addCancel } from './cancel.ts';
+import { addConsole } from './console.ts';
 import { addDev } from './dev.ts';
 import { addDownload } from './download.ts';
 import { EXIT } from './exit-codes.ts';
@@ -29,6 +30,7 @@ const EXPECTED_ERRORS: Record<string, number> = {
 };
 
 const OPERATIONS = [
+  addConsole,
   addUpload,
   addRuns,
   addStatus,

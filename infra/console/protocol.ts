@@ -53,6 +53,7 @@ export interface Snapshot {
   stages: StageShape[];
   backlog: Record<string, Backlog>;
   bottleneck: string | null;
+  paused: string[];
   /** Of the open runs and those that ended in the last hour, or else of the latest run. */
   sums: Sums & { runs: number; recent: boolean };
   runs: RunRow[];

@@ -7,6 +7,7 @@ import { readBacklog } from './backlog.ts';
 import { bottleneckOf } from './bottleneck.ts';
 import { History } from './history.ts';
 import { Inbox } from './inbox.ts';
+import { readPaused } from './paused.ts';
 import { RunList } from './run-list.ts';
 
 /** What nothing suggests has changed is still read this often. */
@@ -23,6 +24,7 @@ export class Monitor {
   readonly #stages: StageShape[];
   readonly #history = new History();
   #backlog: Record<string, Backlog> = {};
+  #paused: string[] = [];
   #identity: string | null = null;
   #problem: string | null = null;
   #reading: Promise<void> | undefined;
@@ -67,6 +69,7 @@ export class Monitor {
       stages: this.#stages,
       backlog: this.#backlog,
       bottleneck: bottleneckOf(loads),
+      paused: this.#paused,
       sums: this.runs.sums,
       runs: this.runs.rows(this.inbox),
       moreRuns: this.runs.more,
@@ -92,6 +95,7 @@ export class Monitor {
       this.#backlog = await readBacklog(this.#names(), client.services.queues);
       this.#history.addBacklog(this.#backlog, seconds());
     }
+    if (all) this.#paused = await readPaused(client);
     this.#history.forgetOld(seconds());
     this.#readAt = Date.now();
     this.#problem = null;

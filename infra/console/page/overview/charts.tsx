@@ -1,0 +1,72 @@
+import { INTERVALS, WINDOWS, type Pace } from '../../pace.ts';
+import type { Metric, Snapshot } from '../../protocol.ts';
+import { duration } from '../format.ts';
+import { Choice } from '../parts/choice.tsx';
+import { Empty } from '../parts/states.tsx';
+import { toggled } from '../state/toggled.ts';
+import { useStored } from '../state/use-stored.ts';
+import { Chart } from './chart.tsx';
+import { METRICS } from './metrics.ts';
+
+const ALL = Object.keys(METRICS) as Metric[];
+const nameOf = (seconds: number) => duration(seconds * 1000);
+
+interface ChartsProps {
+  snapshot: Snapshot;
+  pace: Pace;
+  setPace: (pace: Pace) => void;
+}
+
+export function Charts({ snapshot: { series, stages }, pace, setPace }: ChartsProps) {
+  const [hidden, setHidden] = useStored<Metric[]>('hidden-charts', []);
+  const shown = ALL.filter((metric) => !hidden.includes(metric));
+  const names = stages.map(({ name }) => name);
+
+  return (
+    <section class="stack" aria-label="Charts">
+      <div class="toolbar">
+        <div class="chips grow" role="group" aria-label="Charts to show">
+          {ALL.map((metric) => (
+            <button
+              key={metric}
+              aria-pressed={shown.includes(metric)}
+              onClick={() => setHidden(toggled(hidden, metric))}
+            >
+              {METRICS[metric].title}
+            </button>
+          ))}
+        </div>
+        <Choice
+          label="Window"
+          value={pace.window}
+          choices={WINDOWS}
+          nameOf={nameOf}
+          onChoose={(window) => setPace({ ...pace, window })}
+        />
+        <Choice
+          label="Interval"
+          value={pace.interval}
+          choices={INTERVALS}
+          nameOf={nameOf}
+          onChoose={(interval) => setPace({ ...pace, interval })}
+        />
+      </div>
+      {shown.length === 0 && (
+        <Empty icon="chart" title="No charts are chosen">
+          Choose some above.
+        </Empty>
+      )}
+      <div class="charts">
+        {shown.map((metric) => (
+          <Chart
+            key={metric}
+            look={METRICS[metric]}
+            stages={names}
+            times={series.times}
+            values={series.values[metric]}
+          />
+        ))}
+      </div>
+    </section>
+  );
+}
