@@ -28,7 +28,9 @@ export function toChecked(
   return { reason: sentences.join(' ') || 'The record does not fit the schema.' };
 }
 
-function describe({ path = [], message }: StandardSchemaV1.Issue, input: unknown): string {
+function describe(issue: StandardSchemaV1.Issue, input: unknown): string {
+  const { path = [] } = issue;
+  const message = ruleOf(issue);
   let value = input;
   let name = '';
   for (const step of path) {
@@ -38,6 +40,20 @@ function describe({ path = [], message }: StandardSchemaV1.Issue, input: unknown
     name += typeof key === 'number' ? `[${key}]` : `${name && '.'}${String(key)}`;
   }
   return printable(`${name || 'The record'} is ${stateOf(value)}; ${message}${/[.!?]$/.test(message) ? '' : '.'}`);
+}
+
+/** For a union or a refinement, zod says only "Invalid input", and keeps the rule in the rest of the issue. */
+function ruleOf(issue: StandardSchemaV1.Issue): string {
+  if (issue.message !== 'Invalid input' || !('code' in issue)) return issue.message;
+  if (issue.code === 'custom') return 'expected a value that passes the refinement';
+
+  const choices: StandardSchemaV1.Issue[][] = 'errors' in issue && Array.isArray(issue.errors) ? issue.errors : [];
+  const rules = choices.slice(0, MOST_ISSUES).flatMap(([first]) => {
+    if (!first) return [];
+    const where = first.path?.length ? `${first.path.map(String).join('.')}: ` : '';
+    return where + ruleOf(first).replace(/^Invalid input: |, received \w+$/g, '');
+  });
+  return rules.length > 0 ? rules.join(', or ') : `${issue.message} (${String(issue.code)})`;
 }
 
 function stateOf(value: unknown): string {

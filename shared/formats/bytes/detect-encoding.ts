@@ -20,6 +20,17 @@ const MARKS: [Encoding, Buffer][] = [
   ['utf-16le', Buffer.from([0xff, 0xfe])],
   ['utf-16be', Buffer.from([0xfe, 0xff])],
 ];
+const OFTEN_MISSED: Encoding[] = [
+  'windows-1250',
+  'windows-1251',
+  'shift_jis',
+  'gb18030',
+  'euc-kr',
+  'macintosh',
+  'cp850',
+];
+/** Signs, controls and half-width katakana are what a wrong code page makes of letters. */
+const UNLIKELY = /(?=\P{ASCII})[\p{S}\p{C}\p{No}\uff61-\uff9f]/u;
 const EVIDENCE_BYTES = 256 * 1024;
 
 /** The encoding, as far as the start of a file or the option tells it. */
@@ -70,7 +81,7 @@ export async function detectEncoding(content: Content): Promise<DetectedEncoding
 
   throw new UnreadableFile(
     `Line ${line} is neither UTF-8 nor, by the look of it, Windows-1252. ` +
-      `Save the file as UTF-8, or set the encoding option${await suggestion(invalid)}.`,
+      `Save the file as UTF-8, or set the encoding option${await suggestion(invalid, found.text)}.`,
   );
 }
 
@@ -113,10 +124,19 @@ async function lineAt(content: Content, offset: number): Promise<number> {
   return line;
 }
 
-/** A detector's guess is good enough to suggest, though not to read by. */
-async function suggestion(words: string[]): Promise<string> {
+/** A detector's guess from a few words is often wrong, so each comes with its reading, for a person to judge. */
+async function suggestion(words: string[], text: string): Promise<string> {
   const { analyse } = await import('chardet');
-  const guesses = analyse(Buffer.from(words.join(' '), 'latin1')).map(({ name }) => encodingNamed(name));
-  const likely = guesses.filter((name) => name && name !== 'windows-1252' && !name.startsWith('utf')).slice(0, 2);
-  return likely.length > 0 ? `; it may be ${likely.map(quoted).join(' or ')}` : '';
+  const bytes = Buffer.from(words.slice(0, 1000).join(' '), 'latin1');
+  // A word ends early where the second byte of a character looks like punctuation, so the whole cell is shown.
+  const [cell = ''] = text.slice(text.indexOf(words[0] ?? '')).split(/[,;\t"\r\n]/, 1);
+  const sample = Buffer.from(cell, 'latin1');
+  const guesses = analyse(bytes).flatMap(({ name }) => encodingNamed(name) ?? []);
+  const likely = guesses.filter((name) => name !== 'windows-1252' && !name.startsWith('utf'));
+
+  const readings = [...new Set([...likely.slice(0, 2), ...OFTEN_MISSED])]
+    .map((encoding) => ({ encoding, ...decode(sample, encoding) }))
+    .filter((reading) => !reading.damaged && !UNLIKELY.test(reading.text))
+    .map((reading) => `${quoted(reading.encoding)} gives ${quoted(reading.text.slice(0, 16))}`);
+  return readings.length > 0 ? `: ${readings.join(', ')}` : '';
 }

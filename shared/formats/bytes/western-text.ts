@@ -12,8 +12,8 @@ const SIGNS_OF_ANOTHER = [
   new RegExp(`[${LETTER}][¡¢£¤¥¦§¨©ª«¬¯±²³¶¸¹º»¼½¾¿÷ƒ†‡ˆ‰‹›˜‚„][a-zà-öø-ÿ]`),
   /^[³¹¿£¯ˆƒ†‡‰]ó|^³[a-z]|[a-z]{3}[¹¿]$|[a-z][ŽŠŸŒ]|^[ƒˆ˜¤¦¨¯¸]/,
   /[A-Za-z][“”][a-zà-ÿ]|[A-Za-z]‚|Ÿ[a-z]|¥[A-Za-z]/,
-  // Hungarian ő and Croatian ć.
-  /õ[rsd]?$|iæ$/,
+  // Hungarian ő, Croatian ć and Romanian ş.
+  /õ[rsd]?$|iæ$|^[ºª][a-z]+/,
   // Czech č, ě, ň, ř and ů, and Polish ę and ń, come out where no Western language has these letters.
   /[ìò][a-zà-ÿ]|[ìò]$(?<![a-z]{2}.)(?<!^[sdlSDLc].)|ø[áí]|[áí]ø|è[aiouíá]|^È[a-z]|eò$|ù[a-z]|ñ(?:sk|$)/,
   // No letter at all is a likelier meaning of FF and FE than ÿ and þ.

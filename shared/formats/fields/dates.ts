@@ -2,7 +2,7 @@ import { Misfit, type Convention } from './convention.ts';
 import { defineField, type Field, type FieldOptions, type OrBlank } from './field.ts';
 import { DAY, isoDay } from './iso-text.ts';
 import { readMoment, type Moment } from './read-date.ts';
-import { rangeTests, type Kind, type RangeOptions } from './rules.ts';
+import { rangeKinds, rangeTests, type Kind, type RangeOptions } from './rules.ts';
 import { instantAt } from './time-zone.ts';
 
 export interface DateOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {}
@@ -24,7 +24,7 @@ export function date<Optional extends boolean = false>(
 ): Field<OrBlank<string, Optional>> {
   return defineField('date', options, {
     ...DATE_TYPE,
-    options: { min: A_DAY, max: A_DAY },
+    options: rangeKinds(A_DAY),
     read: readDay,
     tests: () => rangeTests(options),
   });
@@ -37,7 +37,7 @@ export function dateTime<Optional extends boolean = false>(
   const tests = () => rangeTests(options);
   return defineField('dateTime', options, {
     ...DATE_TYPE,
-    options: { min: A_DATE, max: A_DATE },
+    options: rangeKinds(A_DATE),
     read: readInstant,
     tests,
   });

@@ -3,11 +3,19 @@ import { quoted } from '../quoted.ts';
 import { Misfit, type Convention } from './convention.ts';
 import { defineField, type Field, type FieldOptions, type FieldType, type OrBlank } from './field.ts';
 import { readNumber, scaled, splitCurrency } from './read-number.ts';
-import { A_LIST, A_NUMBER, oneOfTest, rangeTests, type RangeOptions, type Rule } from './rules.ts';
+import { A_LIST, A_NUMBER, oneOfTest, rangeKinds, rangeTests, type RangeOptions, type Rule } from './rules.ts';
 
 export interface NumberOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {
   /** @default any number */
   oneOf?: Rule<readonly T[]>;
+}
+
+export interface DecimalOptions<Optional extends boolean> extends NumberOptions<number, Optional> {
+  /**
+   * The decimal places to round to, halves away from zero. The rules see the rounded number.
+   * @default not rounded
+   */
+  round?: number;
 }
 
 export interface MoneyOptions<Optional extends boolean> extends NumberOptions<number, Optional> {
@@ -22,6 +30,12 @@ const WHOLE = new Misfit('expected a whole number');
 const NUMBER = new Misfit('expected a number');
 const AMOUNT = new Misfit('expected an amount of money');
 const TOO_LARGE = new Misfit('a number beyond 2^53 would lose digits. Read it with field.bigint() or field.text()');
+const SHORTENED = new Misfit(
+  'a spreadsheet has dropped its last digits. Format the column as text or as a number, and export it again',
+);
+
+/** How a spreadsheet shows, and so exports, a number of twelve digits or more. */
+const SPREADSHEET_EXPONENT = /^\s*-?\d(?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d)\s*$/;
 
 // Nearly every value in a real file is one of these, and needs no more than Number().
 const PLAIN_INTEGER = /^-?\d{1,15}$/;
@@ -49,10 +63,25 @@ export function bigint<Optional extends boolean = false>(
 
 /** A floating-point number. */
 export function decimal<Optional extends boolean = false>(
-  options: NumberOptions<number, Optional> = {},
+  options: DecimalOptions<Optional> = {},
 ): Field<OrBlank<number, Optional>> {
-  const type = { kind: 'decimal', expected: NUMBER, read: readDecimal } as const;
-  return defineField('decimal', options, { ...type, ...numberRules(options) });
+  const places = options.round === undefined ? undefined : wholeNumber('field.decimal(): round', options.round, 0, 15);
+
+  function read(value: unknown, convention: Convention): number | Misfit {
+    const number = readDecimal(value, convention);
+    return places === undefined || number instanceof Misfit ? number : rounded(number, places);
+  }
+
+  const rules = numberRules(options);
+  const known = { ...rules.options, round: A_NUMBER };
+  return defineField('decimal', options, { kind: 'decimal', expected: NUMBER, read, ...rules, options: known });
+}
+
+/** Moves the point in the text, because 1.005 * 100 is 100.49999999999999. */
+function rounded(number: number, places: number): number {
+  const [mantissa, exponent] = Math.abs(number).toExponential().split('e');
+  const whole = Math.round(Number(`${mantissa}e${Number(exponent) + places}`));
+  return Number.isSafeInteger(whole) ? (Math.sign(number) * whole) / 10 ** places || 0 : number;
 }
 
 /** An exact amount as a whole number of minor units: `£12.50` is 1250. `min` and `max` are in minor units too. */
@@ -78,7 +107,7 @@ function numberRules<T extends number | bigint>(
   options: NumberOptions<T, boolean>,
 ): Pick<FieldType<T>, 'options' | 'tests'> {
   return {
-    options: { min: A_NUMBER, max: A_NUMBER, oneOf: A_LIST },
+    options: { ...rangeKinds(A_NUMBER), oneOf: A_LIST },
     tests: () => [...rangeTests(options), oneOfTest(options.oneOf)],
   };
 }
@@ -103,6 +132,7 @@ function readInteger(value: unknown, convention: Convention): number | Misfit {
 }
 
 function readWhole(value: unknown, convention: Convention): bigint | Misfit {
+  if (typeof value === 'string' && SPREADSHEET_EXPONENT.test(value)) return SHORTENED;
   const number = numberIn(value, convention) ?? WHOLE;
   return number instanceof Misfit ? number : (scaled(number, 0) ?? WHOLE);
 }

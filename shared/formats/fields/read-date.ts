@@ -15,8 +15,21 @@ const LONGEST = 80;
 const PLAIN = /^\d{4}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 const TIME =
   /(?:T|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT)? ?(?:([+-])(\d\d?):?(\d\d)?)?$/i;
-const COMPACT_TIME = /^(\d{8})T?(\d\d)(\d\d)(\d\d)(Z?)$/;
-const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+/** Other spellings, each with how to write it as a day and then `TIME`. */
+const RESPELLINGS: [RegExp, string][] = [
+  [/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i, ''],
+  [/^(\d{8})T?(\d\d)(\d\d)(\d\d)(Z?)$/, '$1T$2:$3:$4$5'],
+  // JavaScript and Go name the zone after the offset.
+  [/([+-]\d{4}) (?:\([^)]*\)|[A-Z]{3,5})$/, '$1'],
+  // Unix and Java put the year last.
+  [/^([a-z]{3} \d\d?) (\d\d:\d\d:\d\d(?: UTC| GMT| [+-]\d{4})?) (\d{4})$/i, '$1 $3 $2'],
+  // Web server logs and SAS join the time with a colon.
+  [/(?<=[a-z]\/?\d{4}):/i, ' '],
+  [/ Uhr$/, ''],
+  [/(?<=\d{4},? \d\d?)[.h](\d\d)$/, ':$1'],
+  [/(?<=\d{4},? \d\d?)\.(\d\d)\.(\d\d)$/, ':$1:$2'],
+  [/(?<= \d\d?)(?= ?[ap]\.?m\.?$)/i, ':00'],
+];
 const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))$/;
 const NUMERIC = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?:of |de )?(\p{L}{3,})\.?,?[-/ ]?(?:de )?(\d{4}|\d\d)$/iu;
@@ -51,7 +64,15 @@ export function serialToClock(serial: number): number {
 
 export function momentUnder(value: string, order: DateOrder): Moment | undefined {
   if (value.length > LONGEST) return undefined;
-  const text = plainCharacters(value).replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(COMPACT_TIME, '$1T$2:$3:$4$5');
+  const text = plainCharacters(value).replace(/\s+/g, ' ');
+  return momentIn(text, order) ?? momentIn(respelled(text), order);
+}
+
+function respelled(text: string): string {
+  return RESPELLINGS.reduce((current, [from, to]) => current.replace(from, to), text);
+}
+
+function momentIn(text: string, order: DateOrder): Moment | undefined {
   const time = TIME.exec(text);
   const midnight = dayIn(time ? text.slice(0, time.index) : text, order);
   if (midnight === undefined) return undefined;

@@ -10,6 +10,8 @@ const grammar = (mark: string, group: string) =>
 
 const GRAMMARS = { '.': grammar('.', ", '’"), ',': grammar(',', ". '’") };
 const LONGEST = 400;
+/** The dash of `12,-` stands for the cents, and is no minus sign. */
+const NO_CENTS = /(?<=\d)(?<mark>[.,])--?$/;
 
 const AMBIGUOUS = new Misfit(
   'its mark could be a decimal mark or a thousands mark. Set the decimalMark option to "." or ","',
@@ -22,7 +24,7 @@ const OTHER_MARK = {
 /** The number as JavaScript writes it, if the text is one under this decimal mark. */
 export function numberUnder(text: string, mark: DecimalMark): string | undefined {
   if (text.length > LONGEST) return undefined;
-  const { negative, digits } = splitSign(plainCharacters(text));
+  const { negative, digits } = splitSign(plainCharacters(text).replace(NO_CENTS, '$<mark>00'));
   const match = GRAMMARS[mark].exec(digits);
   if (!match) return undefined;
   const [, whole = '', , fraction, exponent = ''] = match;

@@ -65,7 +65,12 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
 
 function take({ record, issues }: Draft, name: string, result: Result<unknown>): void {
   if (!result.issues) record[name] = result.value;
-  else for (const { message, path = [] } of result.issues) issues.push({ message, path: [name, ...path] });
+  else for (const issue of result.issues) issues.push(within(name, issue));
+}
+
+/** The rest of an issue may name its rule. Some libraries keep the message in a getter, which a spread leaves out. */
+function within(name: string, issue: StandardSchemaV1.Issue): StandardSchemaV1.Issue {
+  return { ...issue, message: issue.message, path: [name, ...(issue.path ?? [])] };
 }
 
 /** Results are taken in column order, so that a reason is the same on every attempt. */

@@ -44,20 +44,30 @@ export interface RangeOptions<T> {
   min?: Rule<T>;
   /** @default no greatest value */
   max?: Rule<T>;
+  /**
+   * Like `min`, but the limit itself is rejected.
+   * @default none
+   */
+  above?: Rule<T>;
+  /**
+   * Like `max`, but the limit itself is rejected.
+   * @default none
+   */
+  below?: Rule<T>;
 }
 
-export function rangeTests<T extends number | bigint | string | Date>({ min, max }: RangeOptions<T>) {
+export function rangeKinds(kind: Kind): Record<keyof RangeOptions<unknown>, Kind> {
+  return { min: kind, max: kind, above: kind, below: kind };
+}
+
+export function rangeTests<T extends number | bigint | string | Date>({ min, max, above, below }: RangeOptions<T>) {
+  const bound = (rule: Rule<T> | undefined, words: string, passes: (value: T, limit: T) => boolean) =>
+    testOf<T, T>(rule, (limit) => `expected ${words} ${quoted(limit)}`, passes);
   return [
-    testOf<T, T>(
-      min,
-      (least) => `expected at least ${quoted(least)}`,
-      (value, least) => value >= least,
-    ),
-    testOf<T, T>(
-      max,
-      (most) => `expected at most ${quoted(most)}`,
-      (value, most) => value <= most,
-    ),
+    bound(min, 'at least', (value, limit) => value >= limit),
+    bound(max, 'at most', (value, limit) => value <= limit),
+    bound(above, 'more than', (value, limit) => value > limit),
+    bound(below, 'less than', (value, limit) => value < limit),
   ];
 }
 

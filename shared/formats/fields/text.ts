@@ -4,7 +4,7 @@ import { A_BOOLEAN, A_LIST, A_NUMBER, oneOfTest, testOf, type Kind, type Rule } 
 
 export interface TextOptions<Choice extends string, Optional extends boolean> extends FieldOptions<string, Optional> {
   /**
-   * Whether to drop white space at both ends.
+   * Whether to drop white space at both ends, and make each no-break space an ordinary one.
    * @default true
    */
   trim?: boolean;
@@ -39,7 +39,8 @@ const OPTIONS: Record<string, Kind> = {
 };
 
 const EXPECTED = new Misfit('expected some text');
-const MAY_COMBINE = /[\u0300-\uffff]/;
+const MAY_NEED_MENDING = /[\u0300-\uffff\u00a0]/;
+const NO_BREAK_SPACES = /[\u00a0\u2007\u202f]/g;
 
 const characters = (value: string) => Array.from(value).length;
 
@@ -56,7 +57,7 @@ export function text<const Choice extends string = string, Optional extends bool
       return isExact || typeof input === 'boolean' ? String(input) : EXPECTED;
     }
     let value = trim ? input.trim() : input;
-    if (MAY_COMBINE.test(value)) value = value.normalize('NFC');
+    if (MAY_NEED_MENDING.test(value)) value = (trim ? value.replace(NO_BREAK_SPACES, ' ') : value).normalize('NFC');
     if (collapseSpaces) value = value.replace(/\s+/g, ' ');
     if (letterCase === undefined) return value;
     return letterCase === 'upper' ? value.toUpperCase() : value.toLowerCase();

@@ -14,8 +14,10 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
     schema instanceof RowSchema ? schema.validatorFor(conventionOf) : (value) => schema['~standard'].validate(value);
 
   // JSON has numbers, booleans and nulls of its own. A table has only text, which other libraries would refuse.
-  const foreign = ('table' in layout.shape ? (columns?.list ?? []) : [])
-    .filter((column) => column.foreign && (column.field !== undefined || column.foreign.blank !== ''))
+  const isTable = 'table' in layout.shape;
+  const foreign = (columns?.list ?? [])
+    .filter((column) => column.foreign && (isTable || !column.foreign.isJsonType))
+    .filter((column) => column.field !== undefined || column.foreign?.blank !== '')
     .map((column) => ({ ...column, convention: conventionOf(column.name) }));
   if (foreign.length === 0) return (value) => toChecked(validate(value), value);
 
@@ -25,6 +27,7 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
     for (const { name, field, convention, foreign: rule } of foreign) {
       if (!Object.hasOwn(record, name)) continue;
       const cell = record[name];
+      if (!isTable && typeof cell !== 'string' && (field?.kind === 'date' || cell === null)) continue;
       const isBlank = typeof cell === 'string' && cell.trim() === '';
       const read = isBlank ? rule?.blank : field ? field.read(cell, convention) : cell;
       if (read instanceof Misfit) return toChecked({ issues: [{ message: read.message, path: [name] }] }, value);

@@ -1,17 +1,24 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { boolean } from '../fields/boolean.ts';
+import { dateTime } from '../fields/dates.ts';
 import { Field } from '../fields/field.ts';
-import { decimal } from '../fields/numbers.ts';
+import { bigint, decimal } from '../fields/numbers.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
+import { nameZodInput, NOT_IN_JSON } from './zod-input.ts';
 
 export interface Column {
   name: string;
   aliases: readonly string[];
   optional: boolean;
-  /** Reads the column's text. For another library's number or boolean, it stands in front of that schema. */
+  /** Reads the column's text. For another library's number, boolean or date, it stands in front of that schema. */
   field: Field<unknown> | undefined;
-  /** Only for another library's schema: what it is given for a blank cell. */
-  foreign?: { blank: '' | null | undefined };
+  /** Only for another library's schema. */
+  foreign?: {
+    /** What it is given for a blank cell. */
+    blank: '' | null | undefined;
+    /** Whether JSON has its type, so that only a table's text needs `field`. */
+    isJsonType: boolean;
+  };
 }
 
 /** What a schema expects of a header. */
@@ -20,6 +27,13 @@ export interface Columns {
   /** Whether the schema passes on keys that it does not name. */
   keepsOthers: boolean;
 }
+
+const STAND_INS = new Map<string, () => Field<unknown>>([
+  ['number', decimal],
+  ['boolean', boolean],
+  ['bigint', bigint],
+  ['date', dateTime],
+]);
 
 /** Undefined when the schema does not tell its keys. It then gets each record under the file's own names. */
 export function columnsOf(schema: StandardSchemaV1 | undefined): Columns | undefined {
@@ -55,24 +69,27 @@ function acceptsAbsence(schema: StandardSchemaV1): boolean {
 
 function foreignColumn(name: string, jsonSchema: unknown, optional: boolean): Column {
   const types = typesOf(jsonSchema);
-  const isOnly = (...wanted: string[]) =>
-    types.some((type) => wanted.includes(type)) && types.every((type) => type === 'null' || wanted.includes(type));
-  const field = isOnly('number', 'integer') ? decimal() : isOnly('boolean') ? boolean() : undefined;
+  const [type = 'unknown', another] = new Set(types.filter((other) => other !== 'null'));
+  const field = another === undefined ? STAND_INS.get(type)?.() : undefined;
   // Coercion would make a zero of a blank.
   const blank = types.includes('null') ? null : optional || field ? undefined : '';
-  return { name, aliases: [], optional, field, foreign: { blank } };
+  return { name, aliases: [], optional, field, foreign: { blank, isJsonType: !NOT_IN_JSON.has(type) } };
 }
 
 function typesOf(jsonSchema: unknown): string[] {
   if (!isRecord(jsonSchema)) return ['unknown'];
   if (Array.isArray(jsonSchema.anyOf)) return jsonSchema.anyOf.flatMap(typesOf);
-  return [jsonSchema.type ?? 'unknown'].flat().map(String);
+  return [jsonSchema.type ?? 'unknown']
+    .flat()
+    .map(String)
+    .map((type) => (type === 'integer' ? 'number' : type));
 }
 
 function jsonSchemaOf(schema: StandardSchemaV1): Record<string, unknown> {
   const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
+  const libraryOptions = { unrepresentable: 'any', override: nameZodInput };
   try {
-    return jsonSchema?.input({ target: 'draft-2020-12', libraryOptions: { unrepresentable: 'any' } }) ?? {};
+    return jsonSchema?.input({ target: 'draft-2020-12', libraryOptions }) ?? {};
   } catch {
     // A library may refuse to describe a schema that validates perfectly well.
     return {};

@@ -45,7 +45,8 @@ export async function settleConventions(
 ): Promise<Pick<Layout, 'conventions' | 'warnings'>> {
   const isTable = 'table' in layout.shape;
   const columns = list.flatMap(({ name, field, foreign }) => {
-    const hasConvention = field && field.kind !== 'text' && field.kind !== 'boolean' && (isTable || !foreign);
+    const isRead = field && (isTable || !foreign?.isJsonType);
+    const hasConvention = isRead && field.kind !== 'text' && field.kind !== 'boolean';
     return hasConvention ? new ColumnEvidence(name, field, layout.given) : [];
   });
   if (columns.length > 0) await gather(columns, batches);

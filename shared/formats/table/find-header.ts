@@ -81,7 +81,7 @@ function firstFullRow(rows: SampleRow[]): number {
   const reach = commonest(later.length > 0 ? later : reaches.filter((other) => other > 1));
   const width = commonest(rows.map(({ cells }) => cells.length));
 
-  const afterDetails = reach === 2 ? rows.slice(0, MOST_DETAILS).findIndex((_row, at) => startsTable(rows, at)) : -1;
+  const afterDetails = rows.slice(0, MOST_DETAILS).findIndex((_row, at) => startsTable(rows, at, reach));
   if (afterDetails > 0) return afterDetails;
 
   return rows.slice(0, MOST_ABOVE).findIndex((row, at) => {
@@ -92,16 +92,23 @@ function firstFullRow(rows: SampleRow[]): number {
   });
 }
 
-/** Export details are as wide as a table of two columns. What gives them away is a gap, then names, then numbers. */
-function startsTable(rows: SampleRow[], index: number): boolean {
+/** Export details can be as wide as the table. What gives them away is a gap, then names, then numbers. */
+function startsTable(rows: SampleRow[], index: number, reach: number): boolean {
   const [row, ...below] = rows.slice(index);
-  if (!row?.followsBlank || filledCount(row) !== 2 || looksLikeData(row.cells)) return false;
+  if (!row?.followsBlank || reach < 2 || filledCount(row) !== reach || looksLikeData(row.cells)) return false;
+  // In a wider table this could as well be a row of words after a gap, so what is above must read like details.
+  if (reach > 2 && !rows.slice(0, index).every((above) => filledCount(above) < reach || hasLabel(above))) return false;
   return below.length >= index && isMostly(below, ({ cells }) => looksLikeData(cells));
+}
+
+function hasLabel({ cells }: SampleRow): boolean {
+  return /\p{L}:(?: |$)/u.test(cells[0] ?? '');
 }
 
 /** A comment, or a line such as "Exported by:". */
 function isRemark(row: SampleRow): boolean {
-  return /^# |^\/\/ |:\s*$/.test(row.cells[0] ?? '') && filledCount(row) <= 2;
+  const [first = '', second = ''] = row.cells;
+  return /^# |^\/\/ |:\s*$/.test(first) && !second.trim().endsWith(':') && filledCount(row) <= 2;
 }
 
 function filledCount(row: SampleRow | undefined): number {

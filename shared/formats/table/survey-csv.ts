@@ -37,10 +37,11 @@ export function findDialect(head: TextHead, columns: Columns | undefined, option
 
 function isProse(rows: CsvSampleRow[], delimiter: string): boolean {
   const isSentence = ({ text, cells }: CsvSampleRow) => !/,\S/.test(text) && cells.length < 4 && !looksLikeData(cells);
-  return delimiter === ',' && rows.every(isSentence);
+  const isLogLine = ({ text }: CsvSampleRow) => /^[^,]*\d\d:\d\d:\d\d,\d{3}\]? /.test(text);
+  return delimiter === ',' && (rows.every(isSentence) || rows.slice(0, 1).some(isLogLine));
 }
 
-/** Whether every delimiter of the usual rows, the header among them, has a space after it. */
+/** Whether every delimiter of the usual rows, the header among them, has a space or a quoted field after it. */
 function isPadded(rows: CsvSampleRow[], delimiter: string): boolean {
   const widest = Math.max(...rows.map(({ cells }) => cells.length));
   const table = rows.filter(({ cells }) => cells.length === widest);
@@ -48,7 +49,7 @@ function isPadded(rows: CsvSampleRow[], delimiter: string): boolean {
     text
       .replace(/"[^"]*"/g, '""')
       .split(delimiter)
-      .every((field, index) => index === 0 || /^(?: |\s*$)/.test(field));
+      .every((field, index) => index === 0 || /^(?: |""|\s*$)/.test(field));
   return widest > 1 && delimiter !== ' ' && table.every(isSpaced) && table[0]?.text.includes(`${delimiter} `) === true;
 }
 

@@ -7,6 +7,11 @@ export type Cell = string | number;
 
 const isBlank = (cell: Cell) => typeof cell === 'string' && cell.trim() === '';
 
+/** Where files are joined, the next header may come with its byte-order mark, which also hides its first quote. */
+function isName(cell: Cell | undefined, name: string): boolean {
+  return typeof cell === 'string' ? cell.trim() === name || cell === `\ufeff"${name}"` : String(cell ?? '') === name;
+}
+
 /** Turns the cells of a table's rows into records. */
 export class TableRows {
   readonly #table: Table;
@@ -39,7 +44,7 @@ export class TableRows {
       cells.length === header.length || (cells.length === width && cells.slice(header.length).every(isBlank));
     if (!fits)
       return `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}; the header has ${header.length}.`;
-    const repeatsHeader = cells[0] === header[0] && header.length > 1 && header.every((name, at) => name === cells[at]);
+    const repeatsHeader = header.length > 1 && header.every((name, at) => isName(cells[at], name));
     return repeatsHeader ? 'The row repeats the header.' : undefined;
   }
 

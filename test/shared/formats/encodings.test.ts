@@ -42,6 +42,22 @@ describe('encodings', () => {
     expect(await nameIn(table(name, encoding), { encoding })).toBe(name);
   });
 
+  it.each([
+    ['windows-1251', 'Москва'],
+    ['shift_jis', '表ソ東京'],
+    ['gb18030', '北京市'],
+    ['euc-kr', '서울'],
+    ['macintosh', 'café'],
+    ['windows-1250', 'ştefan'],
+  ])('shows how %s would read the value that it refuses', async (encoding, name) => {
+    const bytes = iconv.encode(`id,name\n1,${name}\n2,${name}\n`, encoding);
+    await expect(read(bytes)).rejects.toThrow(`"${encoding}" gives "${name}"`);
+  });
+
+  it('reads JSON Lines files that were joined with their byte-order marks', async () => {
+    expect((await read('\ufeff{"a":1}\n\ufeff{"a":2}\n')).records).toEqual([{ a: 1 }, { a: 2 }]);
+  });
+
   it('can decode every encoding that the option accepts', () => {
     expect(ENCODINGS.filter((encoding) => !iconv.encodingExists(encoding))).toEqual([]);
   });

@@ -10,6 +10,8 @@ describe('field types', () => {
     ['text', '  007 ', '007'],
     ['text', 'Zoe\u0308', 'Zoë'],
     ['text', 12345678901234567890n, '12345678901234567890'],
+    ['text', 'United\u00a0Kingdom', 'United Kingdom'],
+    ['integer', '1.2E+03', 1200],
     ['integer', '12.0', 12],
     ['integer', '1.2e3', 1200],
     ['integer', '1,234,567', 1234567],
@@ -26,6 +28,10 @@ describe('field types', () => {
     ['decimal', '$2.55', 2.55],
     ['money', '-£1,234.50', -123450],
     ['money', '19.99 USD', 1999],
+    ['money', '1.200,- €', 120000],
+    ['money', 'CHF 5.–', 500],
+    ['money', '-5,--', -500],
+    ['money', '5,00-', -500],
     ['money', 0.1 + 0.2, 30],
     ['boolean', ' Yes', true],
     ['boolean', 0, false],
@@ -39,6 +45,19 @@ describe('field types', () => {
     ['dateTime', '3/14/2026 12:05 AM', new Date('2026-03-14T00:05:00Z')],
     ['dateTime', '2026-03-14T09:30:00.25-05:30', new Date('2026-03-14T15:00:00.250Z')],
     ['dateTime', 'Sat, 14 Mar 2026 09:30:00 GMT', new Date('2026-03-14T09:30:00Z')],
+    ...[
+      'Sat Mar 14 09:30:00 2026',
+      'Sat Mar 14 09:30:00 UTC 2026',
+      'Sat Mar 14 2026 10:30:00 GMT+0100 (Central European Standard Time)',
+      '2026-03-14 04:30:00 -0500 EST',
+      '14/Mar/2026:09:30:00 +0000',
+      '14MAR2026:09:30:00',
+      '14.03.2026 09.30 Uhr',
+      '14.3.2026 9.30.00',
+      '14/03/2026 9h30',
+      '20260314T093000Z',
+    ].map((text) => ['dateTime', text, new Date('2026-03-14T09:30:00Z')]),
+    ['dateTime', '14 Mar 2026 9pm', new Date('2026-03-14T21:00:00Z')],
   ])('%s reads %s', (type, input, v) => {
     expect(check(field[type](), input)).toEqual({ value: { v } });
   });
@@ -52,6 +71,8 @@ describe('field types', () => {
     ['integer', '0x10', 'whole number'],
     ['integer', '10²', 'whole number'],
     ['integer', '9007199254740993', '2^53'],
+    ['integer', '5,01235E+12', 'dropped its last digits'],
+    ['bigint', '1.23457E+18', 'dropped its last digits'],
     ['decimal', '9007199254740993', '2^53'],
     ['decimal', '1,234', 'decimalMark'],
     ['decimal', '1,23,4', 'expected a number'],
@@ -73,6 +94,8 @@ describe('field types', () => {
   it.each([
     [field.integer({ min: 1 }), '1', '0', 'expected at least 1.'],
     [field.money({ max: { value: 500, message: 'Too dear!' }, decimals: 0 }), '500', '501', 'Too dear!'],
+    [field.decimal({ above: 0 }), '0.01', '0', 'expected more than 0.'],
+    [field.date({ below: { value: '2026-01-01', message: 'too late' } }), '2025-12-31', '2026-01-01', 'too late.'],
     [field.integer({ oneOf: [6, 12] }), '6', '7', 'expected one of 6, 12.'],
     [field.integer({ message: 'count it' }), '1', 'x', 'count it.'],
     [field.integer({ check: (n) => n % 2 === 0 }), '2', '3', 'passes the check.'],
@@ -90,9 +113,18 @@ describe('field types', () => {
 
   it('cleans text as told', () => {
     expect(check(field.text({ collapseSpaces: true, case: 'lower' }), 'A\u00a0\n B').value.v).toBe('a b');
-    expect(check(field.text({ trim: false }), ' a ').value.v).toBe(' a ');
+    expect(check(field.text({ trim: false }), ' a\u00a0').value.v).toBe(' a\u00a0');
     expect(check(field.decimal({ clean: (text) => text.replace('kg', '') }), '2.5 kg').value.v).toBe(2.5);
     expect(check(field.decimal({ optional: true, blanks: ['n/a'] }), 'N/A').value.v).toBeNull();
+  });
+
+  it.each([
+    [1.005, 1.01],
+    ['-2,5550', -2.56],
+    ['-1e-7', 0],
+    ['1e300', 1e300],
+  ])('rounds %s to %d', (input, v) => {
+    expect(check(field.decimal({ round: 2 }), input)).toEqual({ value: { v } });
   });
 
   it('refuses a mistake in a definition', () => {
@@ -111,6 +143,14 @@ describe('rows', () => {
     const known = z.string().refine(async (id) => id === 'a', 'unknown');
     await expect(check(known, 'a')).resolves.toEqual({ value: { v: 'a' } });
     await expect(check(known, 'b')).resolves.toEqual({ reason: 'v is "b"; unknown.' });
+  });
+
+  it.each([
+    [z.union([z.number(), z.boolean()]), 'x', 'v is "x"; expected number, or expected boolean.'],
+    [z.string().refine((text) => text === 'a'), 'x', 'v is "x"; expected a value that passes the refinement.'],
+    [z.object({ qty: z.number().min(1) }), { qty: 0 }, 'v.qty is 0; Too small: expected number to be >=1.'],
+  ])("names the path, the value and the rule of zod's rejection %#", (schema, input, reason) => {
+    expect(check(schema, input)).toEqual({ reason });
   });
 
   it('does not find a column on the prototype', () => {

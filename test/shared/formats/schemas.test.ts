@@ -50,6 +50,25 @@ describe('matching columns', () => {
     expect(rejected).toMatchObject([{ line: 3, reason: expect.stringContaining('unitPrice is blank') }]);
   });
 
+  it.each(['at,id\n03/04/2026 10:00,9007199254740993\n', '{"at":"03/04/2026 10:00","id":"9007199254740993"}'])(
+    'reads the dates and bigints of zod in %j by the conventions of the file',
+    async (text) => {
+      const shape = { at: z.coerce.date().optional(), id: z.bigint() };
+      for (const schema of [z.object(shape), row(shape)]) {
+        await expect(read(text, { schema })).rejects.toThrow('Set the dateOrder option');
+        const { records } = await read(text, { schema, dateOrder: 'dmy' });
+        expect(records).toEqual([{ at: new Date('2026-04-03T10:00:00Z'), id: 9007199254740993n }]);
+      }
+    },
+  );
+
+  it("leaves a timestamp in JSON to zod, and a cell's text to a preprocessor", async () => {
+    const stamped = await read('{"at":1000}', { schema: z.object({ at: z.coerce.date() }) });
+    expect(stamped.records).toEqual([{ at: new Date(1000) }]);
+    const schema = z.object({ kg: z.preprocess((text) => parseInt(text), z.number().nullable()) });
+    expect((await read('kg\n5 kg\n', { schema })).records).toEqual([{ kg: 5 }]);
+  });
+
   it('passes other columns to a schema that keeps them', async () => {
     const { records } = await read('ID,more\n1,x\n', { schema: z.looseObject({ id: z.string() }) });
     expect(records).toEqual([{ id: '1', more: 'x' }]);

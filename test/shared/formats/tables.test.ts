@@ -15,6 +15,8 @@ describe('tables', () => {
     ['a sep= line', 'sep=^\nid^name^qty\n1^Ann^5\n2^Bob^7\n'],
     ['a byte-order mark before a quote', '\ufeff"id","name","qty"\n"1","Ann","5"\n2,Bob,7\n'],
     ['a space after each separator', 'id, name, qty\n1, "Ann", 5\n2, Bob, 7\n'],
+    ['a space before each bare field', 'id, name, qty\n1,"Ann", 5\n2, Bob, 7\n'],
+    ['details as wide as the table', 'Report: Sales,By: Jo,Page 1\n\nid,name,qty\n1,Ann,5\n2,Bob,7\n'],
     ['empty rows and bare separators', '\n\nid,name,qty\n1,Ann,5\n  \n,,\n2,Bob,7\n,,,,\n'],
     ['a separator after each row', 'id,name,qty\n1,Ann,5,\n2,Bob,7,\n'],
     ['a title with a comma', 'Sales, March\n\nid;name;qty\n1;Ann;5\n2;Bob;7\n'],
@@ -39,6 +41,10 @@ describe('tables', () => {
     ['a,b\n1,2\n3,4,\n5,6\n', [3]],
     ['name\nAnn\nBob,x\nCy\n', [3]],
     ['a,b\n1,2\na,b\n3,4\n', [3]],
+    ['a,b\n1,2\n\ufeffa,b\n3,4\n\ufeff"a","b"\n', [3, 5]],
+    ['a, b \n1,2\na, b \n', [3]],
+    ['a,b,c\n\nx,y,z\np,q,1\nr,s,2\n', []],
+    ['Name:,Town:\nAnn,Rome\nBob,Oslo\n', []],
   ])('keeps the first line of %j as the header and rejects the rows that do not fit', async (text, lines) => {
     const { detected, rejected } = await read(text);
     expect(detected.headerLine).toBe(1);
@@ -81,6 +87,11 @@ describe('tables', () => {
     const { lines, rejected } = await read(`a,b,c\n1,"open,2\n${rest}`);
     expect(lines).toEqual([3, 4]);
     expect(rejected).toEqual([{ line: 2, reason: 'The row has a quote that never closes.', record: '1,"open,2' }]);
+  });
+
+  it('does not take the milliseconds of a log for a column', async () => {
+    const text = '2026-03-14 10:00:00,123 INFO start';
+    expect((await read(`${text}\n${text}\n`, { name: 'app.txt' })).records).toEqual([{ text }, { text }]);
   });
 
   it('counts lines as an editor does', async () => {
