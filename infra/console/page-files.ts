@@ -28,7 +28,7 @@ export interface PageFile {
 export async function buildPage(folder?: string): Promise<Map<string, Uint8Array>> {
   const { build } = await import('esbuild');
   const { outputFiles } = await build({
-    entryPoints: ['main.tsx', 'index.html', 'icon.svg'],
+    entryPoints: ['main.tsx', 'main.css', 'index.html', 'icon.svg'],
     absWorkingDir: SOURCE,
     outdir: 'built',
     loader: { '.html': 'copy', '.svg': 'copy' },
