@@ -21,9 +21,9 @@ export type Setback =
  */
 export class Trip {
   readonly entry: Entry;
-  readonly endings: Ending[] = [];
   setback: Setback | undefined;
   tries: Entry['tries'];
+  #endings: Ending[] | undefined;
   #abort: { reason: unknown } | undefined;
   #controllers: AbortController[] | undefined;
   #hooks: (() => unknown)[] | undefined;
@@ -31,6 +31,16 @@ export class Trip {
   constructor(entry: Entry) {
     this.entry = entry;
     this.tries = entry.tries;
+  }
+
+  get endings(): readonly Ending[] {
+    return this.#endings ?? [];
+  }
+
+  end(ending: Ending): void {
+    // Nearly every record has one ending, and a push onto an empty array makes room for 17.
+    if (this.#endings) this.#endings.push(ending);
+    else this.#endings = [ending];
   }
 
   newController(): AbortController {

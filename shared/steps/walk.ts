@@ -22,7 +22,7 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
       if (isPromise(value)) return value.then((settled) => follow(trip, index, before, settled, path));
       if (value instanceof Verdict) return follow(trip, index, before, value, path);
     }
-    trip.endings.push({ kind: 'passed', value, path, reason: '' });
+    trip.end({ kind: 'passed', value, path, reason: '' });
     return undefined;
   }
 
@@ -32,7 +32,7 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
 
     const { ruling } = after;
     if (ruling.kind === 'many') return walkEach(trip, index + 1, ruling.records, 0, path);
-    trip.endings.push({ kind: ruling.kind, value: before, path, reason: ruling.reason });
+    trip.end({ kind: ruling.kind, value: before, path, reason: ruling.reason });
     return undefined;
   }
 
@@ -47,7 +47,7 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
   return (trip) => {
     const { value, path, problem } = trip.entry;
     if (problem === undefined) return walk(trip, 0, value, path);
-    trip.endings.push({ kind: 'rejected', value, path, reason: problem });
+    trip.end({ kind: 'rejected', value, path, reason: problem });
     return undefined;
   };
 }
