@@ -23,7 +23,7 @@ export function synthesizeHandWired({ worker: program, rowsPerMessage, messagesP
   );
   const keyed = { partitionKey: { name: 'id', type: AttributeType.STRING }, billingMode: BillingMode.PAY_PER_REQUEST };
   const [totals, idempotency] = ['Totals', 'Idempotency'].map((id) => new Table(stack, id, keyed));
-  notifyOfUploads(input, [{ prefix: '', queue: uploads }]);
+  notifyOfUploads({ inputBucket: input, ownsInput: true }, [{ prefix: '', queue: uploads }]);
 
   function addFunction(name, like, queue, batchSize, environment) {
     const { memoryMb, concurrency } = stages.find((stage) => stage.name === like).settings;
