@@ -1,0 +1,28 @@
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Several leases long. */
+const LONGEST_STALL_MS = 5000;
+const LOOK_EVERY_MS = 10;
+
+/**
+ * The first attempt at a record blocks its process, so that its lease runs out, until a rival attempt gets to the same
+ * record. Both then go on to commit. Gives true to the attempt that stalled.
+ */
+export function stallForRival(folder, idempotencyKey) {
+  const note = (what) => join(folder, `${idempotencyKey}.${what}`);
+  if (existsSync(note('stalled'))) {
+    writeFileSync(note('rival'), '');
+    return false;
+  }
+
+  writeFileSync(note('stalled'), '');
+  const never = new Int32Array(new SharedArrayBuffer(4));
+  const until = Date.now() + LONGEST_STALL_MS;
+  while (Date.now() < until && !existsSync(note('rival'))) Atomics.wait(never, 0, 0, LOOK_EVERY_MS);
+  if (existsSync(note('rival'))) writeFileSync(note('race'), '');
+  return true;
+}
+
+/** How many times two live attempts had the same record at once. */
+export const racesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.race')).length;
