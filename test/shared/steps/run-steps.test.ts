@@ -1,0 +1,120 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
+import { pipeline, Rejection } from '../../../shared/index.ts';
+import { runSteps } from '../../../shared/steps/run-steps.ts';
+import { withPolicy } from '../../../shared/steps/with-policy.ts';
+import { range } from '../../support/results.ts';
+
+const logger = { debug() {}, info() {}, warn() {}, error() {} };
+
+/** Gives each record's setback, or else its endings: the value of one that passed, and the reason of any other. */
+async function fates(values, chain, { inFlight = 10, ...surroundings } = {}) {
+  const defined = pipeline('test', (p) => p.read().stage('work', chain).discard('seen'));
+  const steps = defined.stageOfKind('stage', 'work').steps.map((step) => ({ name: step.name, run: withPolicy(step) }));
+  const entries = values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
+  const later = Date.now() + 60_000;
+  const usual = { logger, measured: new Map(), scope: 'a', lastStart: later, deadline: later };
+
+  const { signal } = new AbortController();
+  const trips = await runSteps(entries, steps, inFlight, { ...usual, signal, ...surroundings });
+  const shown = ({ kind, value, reason }) => (kind === 'passed' ? value : `${kind}: ${reason}`);
+  return trips.map(({ setback, endings }) => setback ?? endings.map(shown));
+}
+
+const parts = (count) => range(count);
+
+function raise(error) {
+  throw error;
+}
+
+describe.each([
+  ['sync', (step) => step],
+  ['async', (step) => (record) => nextTurn().then(() => step(record))],
+])('%s steps', (_, as) => {
+  it('take each part of a flatMap through the steps after it, in order', async () => {
+    const chain = (steps) =>
+      steps
+        .flatMap(as(parts))
+        .filter(
+          as((part) => part !== 2),
+          'two',
+        )
+        .tap(as(() => 'ignored'))
+        .map(as((part) => part * 10));
+    expect(await fates([3, 0], chain)).toEqual([[10, 'filtered: two', 30], ['filtered: flatMap gave no records']]);
+  });
+
+  it('fail or reject only the record that they throw for', async () => {
+    const errors = { 2: new Error('It broke.'), 3: new Rejection('Bad data.'), 4: { code: 7 } };
+    const chain = (steps) => steps.map(as((id) => (errors[id] ? raise(errors[id]) : id)));
+    expect(await fates(range(5), chain)).toMatchObject([
+      [1],
+      { kind: 'failed', reason: 'Step "map-1": It broke.' },
+      ['rejected: Bad data.'],
+      { kind: 'failed', reason: 'Step "map-1": { code: 7 }' },
+      [5],
+    ]);
+  });
+
+  it('fail a record as a whole when one of its parts fails', async () => {
+    const chain = (steps) => steps.flatMap(as(parts)).map(as((part) => (part === 2 ? raise('No.') : part)));
+    expect(await fates([1, 3], chain)).toMatchObject([[1], { kind: 'failed' }]);
+  });
+});
+
+it('rejects what does not fit a schema, and passes on what the schema makes of the rest', async () => {
+  const chain = (steps) => steps.validate(z.object({ sku: z.string().trim() }));
+  const rejection = expect.stringMatching(/^rejected: sku/);
+  expect(await fates([{ sku: ' a ' }, { sku: 1 }], chain)).toEqual([[{ sku: 'a' }], [rejection]]);
+});
+
+it.each([
+  ['a map', new Map([['FR', 0]])],
+  ['an object', { FR: 0 }],
+  ['a function', async (country) => (country === 'FR' ? 0 : undefined)],
+])('looks up in %s, and rejects an unknown key unless there is a value for it', async (_, from) => {
+  const records = [{ country: 'FR' }, { country: 'constructor' }];
+  const lookUp = (more) =>
+    fates(records, (steps) => steps.lookup({ key: (it) => it.country, from, into: 'zone', ...more }));
+  expect(await lookUp({})).toEqual([[{ country: 'FR', zone: 0 }], ['rejected: There is no zone for "constructor".']]);
+  expect(await lookUp({ missing: null })).toMatchObject([[{ zone: 0 }], [{ zone: null }]]);
+});
+
+it('works on as many records at once as inFlight says', async () => {
+  let open = 0;
+  const chain = (steps) => steps.map(() => nextTurn(++open).finally(() => open--));
+  expect(Math.max(...(await fates(range(20), chain, { inFlight: 3 })).flat())).toBe(3);
+});
+
+it('gives each record, part and step an idempotency key of its own, which a retry keeps', async () => {
+  const keys = [[], []];
+  function note(_, { attempt, idempotencyKey }) {
+    keys[attempt - 1].push(idempotencyKey);
+    if (attempt === 1) throw new Error('Once more.');
+  }
+  const policy = { retry: { attempts: 2, delay: '0ms' } };
+  const chain = (steps) =>
+    steps
+      .flatMap((record) => [record, record])
+      .tap(note, policy)
+      .tap(note, policy);
+  for (const scope of ['a', 'b']) await fates(['same', 'same'], chain, { scope });
+  expect(new Set(keys[0]).size).toBe(16);
+  expect(new Set(keys[1])).toEqual(new Set(keys[0]));
+});
+
+it('starts one record even when time is short, and leaves the others unfinished', async () => {
+  const unfinished = { kind: 'unfinished' };
+  expect(await fates(range(3), (steps) => steps.map(String), { lastStart: 0 })).toEqual([
+    ['1'],
+    unfinished,
+    unfinished,
+  ]);
+});
+
+it('leaves a long wait for a retry to the queue', async () => {
+  const chain = (steps) => steps.map(raise, { retry: { attempts: 2, delay: '1m' } });
+  const jittered = expect.toSatisfy((ms) => ms >= 30_000 && ms <= 60_000);
+  expect(await fates([1], chain)).toEqual([{ kind: 'deferred', delayMs: jittered }]);
+});
