@@ -1,4 +1,4 @@
-import { contentOf, firstBytes } from './bytes/content.ts';
+import { contentOf, firstBytes, lastBytes } from './bytes/content.ts';
 import { decode } from './bytes/decode.ts';
 import { detectEncoding, statedEncoding } from './bytes/detect-encoding.ts';
 import { isGzip, refuseBinary, refuseForeign } from './bytes/signatures.ts';
@@ -12,6 +12,7 @@ import { findDialect, surveyCsv } from './table/survey-csv.ts';
 import { totalsWarnings } from './table/totals-row.ts';
 
 export const HEAD_BYTES = 1024 * 1024;
+const TAIL_BYTES = 4096;
 
 export type Findings = Omit<Layout, 'given' | 'conventions'>;
 
@@ -39,8 +40,8 @@ export async function surveyText(
 
   const stated = statedEncoding(bytes, options.encoding);
   refuseBinary(decode(bytes.subarray(0, 8192), stated?.encoding ?? 'utf-8').text);
-  // Damage and bombs are found now, before any record has had an effect.
-  if (gzip) await firstBytes(() => content(Infinity), 1);
+  // Reaching the end of a gzip also finds damage and bombs now, before any record has had an effect.
+  const tail = await lastBytes(content, gzip ? 0 : Math.max(0, file.size - TAIL_BYTES), TAIL_BYTES);
   const { encoding, skip, warnings } = stated ?? (await detectEncoding(content));
 
   const head: TextHead = {
@@ -55,7 +56,7 @@ export async function surveyText(
   if (head.isWhole && head.text.trim() === '') return EMPTY;
 
   const found = await surveyFormat(head, { gzip, encoding }, columns, options);
-  const totals = found.shape.format === 'csv' ? await totalsWarnings(head, gzip ? undefined : file.size) : [];
+  const totals = found.shape.format === 'csv' ? totalsWarnings(decode(tail, encoding).text) : [];
   return {
     ...found,
     detected: { ...found.detected, encoding, ...(gzip && { gzip }) },

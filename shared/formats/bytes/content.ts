@@ -76,6 +76,17 @@ export async function firstBytes(content: Content, count: number): Promise<Buffe
   return Buffer.concat(chunks, Math.min(length, count));
 }
 
+/** About the last `count` bytes from `offset` on. They start at an even place, as a UTF-16 character does. */
+export async function lastBytes(content: Content, offset: number, count: number): Promise<Buffer> {
+  let tail: Buffer = Buffer.alloc(0);
+  let end = offset;
+  for await (const chunk of content(offset)) {
+    tail = Buffer.concat([tail, chunk.subarray(-count)]).subarray(-count);
+    end += chunk.length;
+  }
+  return tail.subarray((end - tail.length) % 2);
+}
+
 /** The same file with its start in memory, so that a survey can look at it many times for one request. */
 export function withHead(file: SourceFile, head: Buffer): SourceFile {
   return {

@@ -1,16 +1,21 @@
+import { MORE } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
 import { printable } from '../printable.ts';
 import { quoted } from '../quoted.ts';
 import type { Row } from '../reading.ts';
+import { stringEnd } from './json-framing.ts';
 
 const MAY_LOSE_DIGITS = /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+[eE]\+?\d{3})/;
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const MOST_DIGITS = 1000;
+/** Parsing takes over a hundred bytes for each level, so a longer record has its depth counted first. */
+const LARGE = 100_000;
 /** White space sorts below it, and letters and digits above. */
 const QUOTE = 34;
 
 /** Parses one record. An integer beyond 2^53 becomes a bigint; a number that nothing can hold rejects the record. */
 export function jsonRow(text: string, line: number): Row {
+  if (text.length > LARGE && opensTooMany(text)) return tooDeep(text, line);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -19,13 +24,30 @@ export function jsonRow(text: string, line: number): Row {
     return { line, value: text, problem: `The record is not valid JSON: ${cause}.` };
   }
   const members = countMembers(value, LIMITS.jsonDepth);
-  if (members === Infinity) {
-    return { line, value: text, problem: `The record is nested deeper than the limit of ${LIMITS.jsonDepth} levels.` };
-  }
+  if (members === Infinity) return tooDeep(text, line);
   if (hasMoreKeys(text, members)) {
     return { line, value: text, problem: 'The record has a key twice, so one of its values would be lost.' };
   }
   return MAY_LOSE_DIGITS.test(text) ? withExactNumbers(text, line) : { line, value };
+}
+
+function tooDeep(text: string, line: number): Row {
+  return { line, value: text, problem: `The record is nested deeper than the limit of ${LIMITS.jsonDepth} levels.` };
+}
+
+function opensTooMany(text: string): boolean {
+  let depth = 0;
+  for (let at = 0; at < text.length && depth <= LIMITS.jsonDepth; at += 1) {
+    const character = text.charAt(at);
+    if (character === '[' || character === '{') depth += 1;
+    else if (character === ']' || character === '}') depth -= 1;
+    else if (character === '"') {
+      const end = stringEnd(text, at);
+      if (end === MORE) return false;
+      at = end - 1;
+    }
+  }
+  return depth > LIMITS.jsonDepth;
 }
 
 /** The keys of all the objects in a value, or Infinity when it has more levels than these. */

@@ -79,7 +79,8 @@ export class CsvRecords {
       const endsField = after === this.#lines.end(after) || text[after] === this.#dialect.delimiter;
 
       if (close >= lineEnd && maySpan) {
-        if (close - start > LIMITS.recordBytes) return BROKEN;
+        // Stray quotes can chain every line to the next, and following the chain from each line would be quadratic.
+        if (close - start > LIMITS.recordBytes || this.#count > 2 * (this.#width ?? LIMITS.columns)) return BROKEN;
         if (after === text.length && !this.#final) return MORE;
         if (close === text.length || !endsField) return BROKEN;
         lineEnd = this.#lines.end(after);

@@ -1,3 +1,4 @@
+import { firstBytes } from '../bytes/content.ts';
 import { cutRecords, recordTooLarge } from '../bytes/cut-records.ts';
 import { DONE, MORE, type Framing } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
@@ -6,7 +7,7 @@ import type { Cell } from '../table/table-rows.ts';
 import { numberCell } from './number-formats.ts';
 import type { Workbook } from './workbook.ts';
 import { TextRuns, xmlParser, type Attributes } from './xml.ts';
-import { damaged } from './zip.ts';
+import { damaged, type Part } from './zip.ts';
 
 export interface SheetRow {
   line: number;
@@ -50,6 +51,29 @@ export async function* sheetRows(workbook: Workbook, part: string, start: Cursor
     }
     yield rows;
   }
+}
+
+const TAIL_BYTES = 32 * 1024;
+
+/** The last rows of a sheet, found without parsing the others. Their line numbers may be wrong. */
+export async function lastSheetRows(workbook: Workbook, part: string): Promise<SheetRow[]> {
+  const sheet = workbook.parts.get(part);
+  if (!sheet) return [];
+  const start = Math.max(0, sheet.size - TAIL_BYTES);
+  const tail = await firstBytes(() => sheet.content(start), TAIL_BYTES);
+  const offset = tail.toString('latin1').search(ROW_START);
+  if (offset < 0) return [];
+
+  const inMemory: Part = {
+    size: tail.length,
+    async *content(from) {
+      yield tail.subarray(from);
+    },
+  };
+  const rows: SheetRow[] = [];
+  const ending = { ...workbook, parts: new Map([[part, inMemory]]) };
+  for await (const batch of sheetRows(ending, part, { offset, line: 1 })) rows.push(...batch);
+  return rows;
 }
 
 const addLength = (sum: number, cell: Cell) => sum + (typeof cell === 'string' ? cell.length : 0);

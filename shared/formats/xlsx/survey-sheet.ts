@@ -4,7 +4,8 @@ import type { Columns } from '../schema/columns.ts';
 import type { Findings } from '../survey-text.ts';
 import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';
 import { surveyTable } from '../table/survey-table.ts';
-import { sheetRows } from './sheet-rows.ts';
+import { totalsWarnings } from '../table/totals-row.ts';
+import { lastSheetRows, sheetRows } from './sheet-rows.ts';
 import { openWorkbook, type Workbook } from './workbook.ts';
 
 const START = { offset: 0, line: 1 };
@@ -37,7 +38,9 @@ export async function surveySheet(
   try {
     const { table, first = START, ...found } = surveyTable(rows, columns, options);
     const shape = { format: 'xlsx', part, table: { ...table, width: table.header.length } } as const;
-    return { shape, first, detected: { ...detected, ...found.detected }, warnings: [...warnings, ...found.warnings] };
+    const tail = (await lastSheetRows(workbook, part)).map(({ cells }) => cells.join('\t')).join('\n');
+    const doubts = [...warnings, ...found.warnings, ...totalsWarnings(tail)];
+    return { shape, first, detected: { ...detected, ...found.detected }, warnings: doubts };
   } catch (error) {
     // The columns that are missing may well be on another sheet.
     throw error instanceof UnreadableFile ? new UnreadableFile([error.message, ...warnings].join(' ')) : error;

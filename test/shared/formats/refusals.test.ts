@@ -118,6 +118,18 @@ describe('limits', () => {
     expect(file.opened).toBe(0);
   });
 
+  it('rejects each line of a chain of stray quotes by itself', async () => {
+    const { rejected } = await read(`a,b\n${'x","\n'.repeat(20)}y",z\n`);
+    expect(rejected.slice(0, 15).map(({ record }) => record)).toEqual(Array(15).fill('x","'));
+  });
+
+  it('counts the depth of a long JSON record, outside its strings', async () => {
+    const text = '['.repeat(200_000);
+    const { records, rejected } = await read(`{"text":"${text}"}\n${text}\n`, { format: 'jsonl' });
+    expect(records).toEqual([{ text }]);
+    expect(rejected).toMatchObject([{ line: 2, reason: expect.stringContaining('limit of 200 levels') }]);
+  });
+
   it('reads 5000 columns with a layout that fits in a message, and refuses more', async () => {
     const table = (count) =>
       `${Array.from({ length: count }, (_, index) => `column_${index}`).join()}\n${Array(count).fill(1).join()}`;

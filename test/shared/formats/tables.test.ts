@@ -1,5 +1,7 @@
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { read } from './read-file.ts';
+import { workbookOf } from './workbook.ts';
 
 const CLEAN = [
   { id: '1', name: 'Ann', qty: '5' },
@@ -113,7 +115,10 @@ describe('tables', () => {
   it('warns of a header that looks like data, and of a totals row however far down', async () => {
     expect((await read('1,Ann\n2,Bob\n')).warnings).toEqual([expect.stringContaining('set the columns option')]);
     const long = `name,qty\n${`${'x'.repeat(500)},1\n`.repeat(2500)}Total,2500\n`;
-    expect((await read(long)).warnings).toEqual([expect.stringContaining('starts with "Total"')]);
+    const sheet = workbookOf({ S: [['name', 'qty'], ...Array.from({ length: 600 }, () => ['x', 1]), ['Total', 600]] });
+    for (const content of [long, gzipSync(long), gzipSync(Buffer.from(`\ufeff${long}`, 'utf16le')), sheet]) {
+      expect((await read(content)).warnings).toEqual([expect.stringContaining('starts with "Total"')]);
+    }
   });
 
   it.each(['', '\ufeff', ' \n\n', ',,\n,,\n'])('reads %j as no rows and a warning', async (text) => {
