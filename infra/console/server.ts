@@ -42,7 +42,8 @@ export async function startConsole({ client, port }: ConsoleOptions): Promise<Ru
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     guard.checkSource(request);
     const { method = '', url = '' } = request;
-    const { pathname, searchParams: query } = new URL(url, 'http://127.0.0.1');
+    const [pathname = '', ...search] = url.split('?');
+    const query = new URLSearchParams(search.join('?'));
     // The page holds no data. It has to load before it can read the token from its address.
     const file = method === 'GET' ? page.get(pathname) : undefined;
     if (file) return respond(response, file.type, file.body);

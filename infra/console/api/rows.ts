@@ -1,14 +1,15 @@
 import { createInterface } from 'node:readline';
-import pMap from 'p-map';
+import pMap, { pMapIterable } from 'p-map';
 import { parseShown, type Casualty } from '../../../shared/runs/casualties.ts';
 import { PIECES } from '../../../shared/runs/commit.ts';
 import { joinPieces } from '../../../shared/runs/pieces.ts';
 import { hasEnded } from '../../../shared/runs/report.ts';
+import type { PieceRef } from '../../../shared/runs/slices.ts';
 import { firstOf } from '../first-of.ts';
 import type { Monitor } from '../live/monitor.ts';
 import { ROWS_PER_PAGE, type RowList, type RowPage } from '../protocol.ts';
 
-const PIECES_AT_ONCE = 8;
+const AT_ONCE = { concurrency: 6 };
 
 /** One page of the rejected or failed rows whose line of JSON holds `match`. */
 export async function rowsOf(
@@ -30,10 +31,9 @@ async function* linesOf({ client, runs }: Monitor, runId: string, list: RowList)
   const live = runs.liveOf(runId);
   if (live) {
     const { work } = client.services;
-    for (const group of live.tally.pieces.get(PIECES[list]) ?? []) {
-      const pieces = await pMap(group, ({ blob, span }) => work.read(blob, span), { concurrency: PIECES_AT_ONCE });
-      yield* joinPieces(pieces).toString().split('\n');
-    }
+    const groups = live.tally.pieces.get(PIECES[list]) ?? [];
+    const read = (group: PieceRef[]) => pMap(group, ({ blob, span }) => work.read(blob, span), AT_ONCE);
+    for await (const pieces of pMapIterable(groups, read, AT_ONCE)) yield* joinPieces(pieces).toString().split('\n');
   } else if (hasEnded((await client.status(runId)).status)) {
     const input = await client.open(runId, `${list}.jsonl`);
     try {

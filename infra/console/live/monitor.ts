@@ -29,6 +29,8 @@ export class Monitor {
   #problem: string | null = null;
   #reading: Promise<void> | undefined;
   #readAt: number | null = null;
+  /** The charts end here, since what came later is unknown and not zero. */
+  #knownUntil = seconds();
   #beganAt = 0;
   #allReadAt = 0;
   #window = 0;
@@ -74,12 +76,13 @@ export class Monitor {
       runs: this.runs.rows(this.inbox),
       moreRuns: this.runs.more,
       approvals: this.inbox.summary(),
-      series: this.#history.series(this.#names(), pace, seconds()),
+      series: this.#history.series(this.#names(), pace, this.#knownUntil),
     };
   }
 
   async #read(window: number): Promise<void> {
     const { client, inbox, runs } = this;
+    const began = seconds();
     const all = Date.now() - this.#allReadAt >= IDLE_READING_MS;
     if (all) this.#allReadAt = Date.now();
     this.#identity ??= await client.identity();
@@ -93,10 +96,11 @@ export class Monitor {
     const busy = runs.rows(inbox).some(({ status }) => status === 'running');
     if (all || queued || busy) {
       this.#backlog = await readBacklog(this.#names(), client.services.queues);
-      this.#history.addBacklog(this.#backlog, seconds());
+      this.#history.addBacklog(this.#backlog, began);
     }
     if (all) this.#paused = await readPaused(client);
     this.#history.forgetOld(seconds());
+    this.#knownUntil = began;
     this.#readAt = Date.now();
     this.#problem = null;
   }

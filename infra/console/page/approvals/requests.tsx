@@ -41,12 +41,17 @@ export function Requests({ requests, now, propose }: RequestsProps) {
           <span class="grow muted" title={`Expires ${dateAndTime(expiresAt)}`}>
             Asked {roughly(now - Date.parse(requestedAt))} ago · expires in {roughly(Date.parse(expiresAt) - now)}
           </span>
-          <button aria-label={`Reject ${name}`} onClick={() => propose({ decision: 'reject', requests: [request] })}>
-            Reject
-          </button>
-          <button aria-label={`Approve ${name}`} onClick={() => propose({ decision: 'approve', requests: [request] })}>
-            Approve
-          </button>
+          <span class="line">
+            <button aria-label={`Reject ${name}`} onClick={() => propose({ decision: 'reject', requests: [request] })}>
+              Reject
+            </button>
+            <button
+              aria-label={`Approve ${name}`}
+              onClick={() => propose({ decision: 'approve', requests: [request] })}
+            >
+              Approve
+            </button>
+          </span>
         </div>
         <Fields record={record} />
       </li>

@@ -8,7 +8,7 @@ export interface Box {
   height: number;
 }
 
-const STAGE = { width: 196, height: 112 };
+const STAGE = { width: 212, height: 112 };
 const FILE = { width: 132, height: 48 };
 /** At least what a letter of a name takes, so that a box can be sized before it is drawn. */
 const LETTER_WIDTH = 8.5;

@@ -7,6 +7,8 @@ import type { MetricLook } from './metrics.ts';
 const INK = '#7a8596';
 const GRID = '#7a859626';
 
+const TICK_SECONDS = [5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600];
+
 export function plotOptions(
   { format, least }: MetricLook,
   lines: number,
@@ -25,7 +27,7 @@ export function plotOptions(
   return {
     width: frame.clientWidth,
     height: frame.clientHeight,
-    padding: [8, 14, 0, 0],
+    padding: [8, 26, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, sync: { key: 'charts' } },
     scales: { y: { range: (_plot, _min, max) => [0, Math.max(least, max * 1.1)] } },
@@ -34,7 +36,8 @@ export function plotOptions(
       {
         ...axis,
         size: 24,
-        space: 64,
+        space: 58,
+        incrs: TICK_SECONDS,
         grid: { show: false },
         values: (_plot, ticks, _axis, _space, step) => ticks.map((tick) => clock(tick, step)),
       },

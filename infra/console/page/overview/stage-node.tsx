@@ -36,10 +36,16 @@ export function StageNode({ stage: { name, kind }, place, box, snapshot }: Stage
           <tspan class="amount">{shortly(counts?.[side] ?? 0)}</tspan> {side}
         </text>
       ))}
-      <text class="losses" x={INSET} y={72}>
+      <text
+        class="losses"
+        textLength={losses.length === 3 ? width - 2 * INSET : undefined}
+        lengthAdjust="spacingAndGlyphs"
+        x={INSET}
+        y={72}
+      >
         {losses.map((loss, index) => (
           <tspan key={loss} class={loss === 'filtered' ? undefined : 'bad'} dx={index === 0 ? 0 : 7}>
-            {compact(counts?.[loss] ?? 0)} {losses.length === 3 ? `${loss.slice(0, 3)}.` : loss}
+            {compact(counts?.[loss] ?? 0)} {loss}
           </tspan>
         ))}
       </text>
