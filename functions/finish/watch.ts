@@ -18,8 +18,9 @@ const TIMED_OUT = "The run was still open at its timeout. Redrive it, or raise t
 export async function watch(ref: RunRef, look: Pick<Watch, 'tick' | 'token'>, finisher: Finisher, runtime: Runtime) {
   const { runs, approvals, queues, meters, logger, pipeline } = runtime;
   const [run, progress] = await Promise.all([runs.find(ref.id), runs.progress(ref)]);
-  if (!run || !progress || run.ref.revision !== ref.revision || run.status !== 'running') return;
+  if (!run || !progress) return;
 
+  // Also for a run that has ended: whoever ended it may have died before announcing it.
   if (!isLive(run, ref) || isComplete(progress)) return finisher.finish(ref);
   if (ref.shape !== pipeline.shape) return finisher.stop(ref, { status: 'failed', reason: RESHAPED });
   if (Date.now() >= run.timesOutAt) return finisher.stop(ref, { status: 'failed', reason: TIMED_OUT });
@@ -27,7 +28,8 @@ export async function watch(ref: RunRef, look: Pick<Watch, 'tick' | 'token'>, fi
   const { overdue, undecided } = await lookAtApprovals(ref, runtime);
   const fingerprint = await fingerprintOf(ref, progress, runtime);
   const idle = fingerprint === progress.watch?.fingerprint && !(undecided && isQuiet(progress));
-  const idleTicks = idle ? (progress.watch?.idleTicks ?? 0) + 1 : 0;
+  const isRepeat = look.tick === progress.watch?.tick;
+  const idleTicks = idle ? (progress.watch?.idleTicks ?? 0) + Number(!isRepeat) : 0;
   if (!(await runs.noteWatch(ref, { ...look, fingerprint, idleTicks }))) return;
 
   const stalled = idleTicks >= IDLE_TICKS_OF_A_STALL;
