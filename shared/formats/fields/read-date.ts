@@ -13,8 +13,9 @@ const SERIAL_OF_1970 = 25_569;
 const LONGEST = 80;
 
 const PLAIN = /^\d{4}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
-const TIME =
-  /(?:T|,? (?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT)? ?(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+const CLOCK = /(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)?/;
+const ZONE = /(Z|UTC|GMT)? ?(?:([+-])(\d\d?):?(\d\d)?)?/;
+const TIME = new RegExp(`(?:T|,? (?:at )?)${CLOCK.source} ?${ZONE.source}$`, 'i');
 /** Other spellings, each with how to write it as a day and then `TIME`. */
 const RESPELLINGS: [RegExp, string][] = [
   [/^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i, ''],

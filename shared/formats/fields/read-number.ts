@@ -3,7 +3,8 @@ import { Misfit, type DecimalMark } from './convention.ts';
 const grammar = (mark: string, group: string) =>
   new RegExp(
     // Thousands come in threes, or in the Indian way: twos, then a three.
-    `^(?=[${mark}]?\\d)(\\d*|[1-9]\\d{0,2}([${group}])\\d{3}(?:\\2\\d{3})*|[1-9]\\d?(?:[${group}]\\d{2})+[${group}]\\d{3})` +
+    `^(?=[${mark}]?\\d)(\\d*|[1-9]\\d{0,2}([${group}])\\d{3}(?:\\2\\d{3})*|` +
+      `[1-9]\\d?(?:[${group}]\\d{2})+[${group}]\\d{3})` +
       `(?:[${mark}](\\d*))?(e[+-]?\\d{1,3})?$`,
     'i',
   );

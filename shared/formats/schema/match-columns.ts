@@ -54,8 +54,8 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
   const missing = absent.filter((column) => !column.optional);
   if (missing.length > 0) {
     throw new UnreadableFile(
-      `The file has no column ${missing.slice(0, 10).map(described).join(', no ')}. Its header is ${quotedList(names)}. ` +
-        'Rename the column, or give its name in the aliases of the field.',
+      `The file has no column ${missing.slice(0, 10).map(described).join(', no ')}. ` +
+        `Its header is ${quotedList(names)}. Rename the column, or give its name in the aliases of the field.`,
     );
   }
   const rivals = spare.flatMap((name) => {
@@ -64,7 +64,8 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
       column && [column.name, ...column.aliases].some((own) => spellings.includes(loose(own)));
     const index = matched.findIndex(isRival);
     if (index < 0) return [];
-    return `Two columns could be ${quoted(matched[index]?.name)}. Column ${index + 1} is read, and ${quoted(name)} is not.`;
+    const wanted = quoted(matched[index]?.name);
+    return `Two columns could be ${wanted}. Column ${index + 1} is read, and ${quoted(name)} is not.`;
   });
   return [
     ...absent.map((column) => `The file has no column ${described(column)}, which is optional.`),

@@ -36,7 +36,8 @@ export function chooseDelimiter(
   if (extension === 'tsv' && tabs && tabs.matches === best.matches && tabs.regularity > 0.5) return tabs;
   if (best.matches === second.matches && best.score === second.score) {
     throw new UnreadableFile(
-      `Either ${quoted(best.delimiter)} or ${quoted(second.delimiter)} could separate the fields. Set the delimiter option.`,
+      `Either ${quoted(best.delimiter)} or ${quoted(second.delimiter)} could separate the fields. ` +
+        'Set the delimiter option.',
     );
   }
   return best;

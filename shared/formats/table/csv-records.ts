@@ -61,7 +61,7 @@ export class CsvRecords {
     return nextLine;
   }
 
-  /** Returns the index of the record's line end, `MORE`, or `BROKEN` when a quote leaves the line and does not close. */
+  /** The index of the record's line end, `MORE`, or `BROKEN` when a quote leaves the line and does not close. */
   #fields(start: number, maySpan: boolean, cells?: string[]): number {
     const text = this.#text;
     let lineEnd = this.#lines.end(start);

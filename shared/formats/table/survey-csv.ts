@@ -68,7 +68,8 @@ export function surveyCsv(
   if (header?.unclosed) throw new UnreadableFile(`The header, on line ${header.line}, has a quote that never closes.`);
   if (header && damagedRow(header.text, header.line, head.encoding)) {
     throw new UnreadableFile(
-      `The header, on line ${header.line}, is not valid ${head.encoding}. Save the file as UTF-8, or set the encoding option.`,
+      `The header, on line ${header.line}, is not valid ${head.encoding}. ` +
+        'Save the file as UTF-8, or set the encoding option.',
     );
   }
   return surveyed;

@@ -46,8 +46,9 @@ export function headerTooLarge(): UnreadableFile {
 function doubts(above: SampleRow[], { line, cells }: SampleRow, columns: Columns | undefined): string[] {
   const warnings = [];
   if (above.length > 0) {
+    const title = quoted(above[0]?.cells.find(isFilled));
     warnings.push(
-      `The header is taken to be line ${line}. What stands above it, from ${quoted(above[0]?.cells.find(isFilled))} on, ` +
+      `The header is taken to be line ${line}. What stands above it, from ${title} on, ` +
         'is left out. If that is wrong, set the headerLine option.',
     );
   }

@@ -21,7 +21,8 @@ export async function surveySheet(
   const warnings =
     options.sheet === undefined && others.length > 0
       ? [
-          `Only the sheet ${quoted(name)} is read, and not ${quotedList(others)}. To read another, set the sheet option.`,
+          `Only the sheet ${quoted(name)} is read, and not ${quotedList(others)}. ` +
+            'To read another, set the sheet option.',
         ]
       : [];
   const detected = { format: 'xlsx', sheet: name };

@@ -27,7 +27,8 @@ const twoSources = saved(
   `import { field, pipeline, row } from 'millrace';
   export default pipeline('two', (p) => {
     p.read({ name: 'raw', prefix: 'raw/' }).write('raw', 'jsonl');
-    p.read(row({ at: field.dateTime(), note: field.text() }), { name: 'typed', prefix: 'typed/' }).write('typed', 'jsonl');
+    const Note = row({ at: field.dateTime(), note: field.text() });
+    p.read(Note, { name: 'typed', prefix: 'typed/' }).write('typed', 'jsonl');
   });`,
 );
 
@@ -38,7 +39,7 @@ describe('millrace preview', () => {
       status: 0,
       stdout: '{"at":"2026-07-01T12:00:00.000Z","note":"\\u009bé"}\n',
       stderr: expect.stringMatching(
-        /^Detected: .*"delimiter":";".*\na\.csv line 3: at is "\\u001b\[2J"; expected a date\.\nRead 2, rejected 1\.\n$/,
+        /^Detected: .*";".*\na\.csv line 3: at is "\\u001b\[2J"; expected a date\.\nRead 2, rejected 1\.\n$/,
       ),
     });
   });

@@ -6,8 +6,10 @@ const escaped = (text) => text.replace(/[<&"]/g, (character) => `&#${character.c
 export const STYLE = { date: 1, customDate: 2, zipCode: 3, time: 4, price: 5 };
 
 const STYLES =
-  '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd/mm/yyyy\\ hh:mm"/><numFmt numFmtId="165" formatCode="00000"/>' +
-  '<numFmt numFmtId="166" formatCode="[Red]0.00&quot; dollars&quot;"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>' +
+  '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd/mm/yyyy\\ hh:mm"/>' +
+  '<numFmt numFmtId="165" formatCode="00000"/>' +
+  '<numFmt numFmtId="166" formatCode="[Red]0.00&quot; dollars&quot;"/></numFmts>' +
+  '<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>' +
   `<cellXfs>${[0, 14, 164, 165, 21, 166].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
 
 /** An .xlsx file. A cell is text, a number, null for none, `{ value, style }`, or `{ type, xml }` for its inner XML. */
