@@ -1,4 +1,5 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
+import { portNumber } from './console.ts';
 
 export interface DevOptions {
   port: number;
@@ -12,7 +13,7 @@ export function addDev(program: Command): void {
     .command('dev')
     .description('keep a pipeline running on the local cloud, with the console, and reload it when its code changes')
     .argument('<pipeline.ts>', 'the file whose default export is the pipeline')
-    .option('--port <number>', 'the console’s port on 127.0.0.1; 0 takes a free one', port, 4600)
+    .option('--port <number>', 'the console’s port on 127.0.0.1; 0 takes a free one', portNumber, 4600)
     .option('--input <dir>', 'the folder that stands for the input bucket', 'input')
     .option('--out <dir>', 'where each file of that folder gets a folder of results', 'out')
     .option('--json', 'print one line of JSON for each load and each ended run')
@@ -20,9 +21,4 @@ export function addDev(program: Command): void {
       const { develop } = await import('./dev/develop.ts');
       process.exitCode = await develop(entry, options);
     });
-}
-
-function port(text: string): number {
-  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('A port is 0 to 65535.');
-  return Number(text);
 }

@@ -11,7 +11,7 @@ export function operatorCommand(program: Command, name: string, description: str
   return addTargetOptions(command)
     .optionsGroup('Options:')
     .option('--json', 'print the answer as one JSON value')
-    .hook('preAction', () => void process.stdout.on('error', unlessClosedEarly));
+    .hook('preAction', () => void process.stdout.off('error', unlessClosedEarly).on('error', unlessClosedEarly));
 }
 
 /** A reader such as `head` may have seen enough. */

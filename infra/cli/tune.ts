@@ -24,7 +24,7 @@ export function addTune(program: Command): void {
       limit,
     )
     .option('--capacity <count>', 'the most unfinished parcels of one run, or "default"', setting)
-    .option('--parcel-size <count>', 'the most records in a parcel, or "default"', setting)
+    .option('--parcel-size <count>', 'the batch size: the most records in a parcel, or "default"', setting)
     .action(tune);
 }
 

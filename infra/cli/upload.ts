@@ -16,7 +16,7 @@ const BEGIN_MS = 10_000;
 
 export function addUpload(program: Command): void {
   operatorCommand(program, 'upload', 'begin a run for each file')
-    .argument('<file...>')
+    .argument('<file...>', 'each one is a run')
     .option('--to <stage>', 'the read stage that takes the files (default: the first)')
     .option('--wait', 'follow the runs to their end, and print their reports')
     .action(upload);
@@ -36,11 +36,8 @@ async function upload(files: string[], options: Options): Promise<void> {
     uploads.push(uploaded);
     (json || wait ? say : print)(`${uploaded.runId}  ${uploaded.key}`);
   }
-  if (!wait) {
-    await untilBegun(client, uploads);
-    if (json) printJson(uploads);
-    return;
-  }
+  await untilBegun(client, uploads);
+  if (!wait) return json ? printJson(uploads) : undefined;
 
   const reports: Report[] = [];
   for (const { runId } of uploads) reports.push(await watchRun(client, runId));

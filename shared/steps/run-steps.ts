@@ -26,7 +26,7 @@ export async function runSteps(
   let failures = 0;
 
   const cleanUp = (trip: Trip) =>
-    trip.cleanUp((error) => around.logger.warn('A clean-up hook threw.', { error: messageOf(error) }));
+    trip.cleanUp((error) => around.logger.warn('A clean-up hook threw.', { frames: framesOf(error) }));
 
   async function lane(): Promise<void> {
     let breathed = Date.now();

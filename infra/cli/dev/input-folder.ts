@@ -42,7 +42,9 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
     const report = await client.wait(runId, { signal });
     // The file has changed since, and its folder of results belongs to that later run.
     if (latest.get(key) !== runId) return;
-    tell(report, await saveResults(client, report, join(out, dirname(key.slice(prefix.length) || '.')), key));
+    // Two readers can each be given a file of the same name.
+    const within = dirname(readers.length > 1 ? key : key.slice(prefix.lastIndexOf('/') + 1));
+    tell(report, await saveResults(client, report, join(out, within), key));
   }
 
   function tell(report: Report, paths: string[]): void {
