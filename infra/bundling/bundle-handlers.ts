@@ -49,8 +49,8 @@ export function bundleHandlers(entry: string, kinds: readonly HandlerKind[]): Ha
       outdir: scratch.path,
       outExtension: { '.js': '.mjs' },
       minify: true,
-      sourcemap: 'linked',
-      // Node parses the whole map at start-up, and a stack trace needs only names and positions.
+      // Node would read a linked map at start-up. The bundle reads it itself, when a stack trace needs it.
+      sourcemap: 'external',
       sourcesContent: false,
     });
     const folders = { pipeline: dirname(pipelineFile), generated: scratch.path };
@@ -66,6 +66,7 @@ function writeEntryPoint(kind: HandlerKind, pipelineFile: string, folder: string
   const loadsPipeline = kind !== 'widget';
   // Each path ends its line, so its length moves no position in the source map.
   const lines = [
+    `import ${JSON.stringify(packageModule('functions/runtime/map-stacks'))}`,
     ...(loadsPipeline ? [`import pipeline from ${JSON.stringify(pipelineFile)}`] : []),
     `import { createHandler } from ${JSON.stringify(packageModule(`functions/${kind}/handler`))}`,
     `export const handler = createHandler(${loadsPipeline ? 'pipeline' : ''});`,
