@@ -22,6 +22,12 @@ interface Load {
 
 const SEGMENT_BYTES = 2 ** 20;
 
+/** A little more than the slices before it had on average. In a compressed file the offset says nothing of that. */
+function likelyBytes({ address }: Parcel, { shape }: Layout, from: Cursor | undefined): number {
+  const isPlainText = 'gzip' in shape && !shape.gzip;
+  return from && isPlainText ? Math.ceil((1.02 * from.offset) / address.slice) : 0;
+}
+
 /** Only finding where records start is done in order. Parsing and checking them is the work of each root parcel. */
 export class Reading implements Work<Load> {
   readonly inFlight = 10;
@@ -43,7 +49,9 @@ export class Reading implements Work<Load> {
     const { commit } = result;
     commit.next = null;
 
-    const segments = this.#reader.cut(sourceFile(s3, run.source), layout, cursor as Cursor | undefined, limits);
+    const from = cursor as Cursor | undefined;
+    const file = sourceFile(s3, run.source, likelyBytes(slice, layout, from));
+    const segments = this.#reader.cut(file, layout, from, limits);
     for await (const { bytes, start, line, meta, next } of segments) {
       const inFile = start !== undefined && bytes.length > LARGEST_INLINE;
       const range: Span | undefined = inFile ? [start, start + bytes.length] : undefined;

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { S3ServiceException, type S3Client } from '@aws-sdk/client-s3';
+import { pMapIterable } from 'p-map';
 import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
 import type { Source, Span } from '../../shared/runs/parcel.ts';
 import { readRange } from '../../shared/runs/read-range.ts';
@@ -7,6 +8,7 @@ import type { Produce } from '../runtime/deliver.ts';
 
 /** A reader may stop at any point, so windows start small. */
 const WINDOW = { first: 2 ** 20, largest: 4 * 2 ** 20 };
+const WINDOWS_AT_ONCE = 4;
 
 /** Names the very version that began the run. */
 export function pinned({ bucket, key, versionId, eTag }: Source) {
@@ -27,16 +29,27 @@ export async function readSource(s3: S3Client, source: Source, span: Span): Prom
   }
 }
 
-/** Reads in whole windows, so that no connection sits idle behind a slow consumer. */
-export function sourceFile(s3: S3Client, source: Source): SourceFile {
+function* windowsOver([start, end]: Span, firstSize: number): Generator<Span> {
+  for (let at = start, size = firstSize; at < end; at += size, size = Math.min(2 * size, WINDOW.largest)) {
+    yield [at, Math.min(at + size, end)];
+  }
+}
+
+/**
+ * Reads in whole windows, so that no connection sits idle behind a slow consumer.
+ *
+ * @param expectedBytes how much the consumer is likely to want. That much is fetched in parallel ranges.
+ */
+export function sourceFile(s3: S3Client, source: Source, expectedBytes = 0): SourceFile {
+  const read = (span: Span) => readSource(s3, source, span);
   return {
     name: posix.basename(source.key),
     size: source.bytes,
     async *open(start = 0, end = source.bytes) {
       const last = Math.min(end, source.bytes);
-      for (let at = start, size = WINDOW.first; at < last; at += size, size = Math.min(2 * size, WINDOW.largest)) {
-        yield await readSource(s3, source, [at, Math.min(at + size, last)]);
-      }
+      const expected = Math.min(start + expectedBytes, last);
+      yield* pMapIterable(windowsOver([start, expected], WINDOW.largest), read, { concurrency: WINDOWS_AT_ONCE });
+      for (const span of windowsOver([expected, last], WINDOW.first)) yield await read(span);
     },
   };
 }
