@@ -32,8 +32,9 @@ export class Totals {
 
     const into = this.#root?.subtotals ?? this.#totals;
     for (const entry of entries) {
-      if (folded) into.set((entry.value as Subtotal)[0], entry.value as Subtotal);
-      else this.#fold(into, entry);
+      const subtotal = entry.value as Subtotal;
+      if (!folded) this.#fold(into, entry);
+      else if (this.#wants(subtotal[0])) into.set(subtotal[0], subtotal);
     }
     if (this.#totals.size > 2 * this.#most) this.#trim();
   }

@@ -25,7 +25,7 @@ export function encodePiece(items: Item[]): Buffer {
     paths: items.some((item) => item.path !== '') ? items.map((item) => item.path) : undefined,
     lengths: items.map((item) => item.text.length),
   };
-  return Buffer.from(`${JSON.stringify(index)}\n${items.map((item) => item.text).join('')}`);
+  return Buffer.from([`${JSON.stringify(index)}\n`, ...items.map((item) => item.text)].join(''));
 }
 
 /** The text of pieces whose records interleave, in order. Between equal positions the earlier piece comes first. */
