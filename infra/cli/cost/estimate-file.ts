@@ -1,0 +1,68 @@
+import { checkUploadable } from '../../../shared/client/upload.ts';
+import { messageOf } from '../../../shared/steps/step.ts';
+import { importPipeline } from '../../bundling/import-pipeline.ts';
+import { estimateCost, idleCostPerMonth, PRICE_BASIS } from '../../local/cost.ts';
+import { projectUsage, type Sample } from '../../local/projection.ts';
+import { sampleOf } from '../../local/sample.ts';
+import { readAssembly } from '../../local/template/assembly.ts';
+import type { CostOptions } from '../cost.ts';
+import { EXIT } from '../exit-codes.ts';
+import { follow } from '../run/follow.ts';
+import { printRun } from '../run/summary.ts';
+import { count, printJson, say } from '../terminal.ts';
+import { UsageError } from '../usage-error.ts';
+import { withLocalPipeline } from '../with-local-pipeline.ts';
+import { printEstimates } from './print-estimates.ts';
+
+/** Below this, a function's warming up outweighs the time that it spends on records. */
+const FEWEST_ROWS_TO_TIME = 2000;
+
+/** Gives the exit code. */
+export async function estimateFile(entry: string, file: string, options: CostOptions): Promise<number> {
+  const { rows, decide, to, json } = options;
+  const { stages, settings } = await importPipeline(entry);
+  const readers = stages.filter(({ kind }) => kind === 'read').map(({ name }) => name);
+  if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
+  await checkUploadable(file).catch((error: unknown) => {
+    throw new UsageError(messageOf(error));
+  });
+
+  return withLocalPipeline(entry, {}, async (local, signal) => {
+    const { runId } = await local.client.upload(file, { to });
+    const report = (await follow(local.client, [runId], decide, signal))[0]!;
+    if (report.status !== 'succeeded' || report.read === 0) {
+      printRun(file, report, [], say);
+      say('There is no estimate. It needs a sample that has rows, and whose run succeeds.');
+      return EXIT.failed;
+    }
+
+    const sample = await sampleOf(local, report, settings.parcelSize);
+    const hasReduce = stages.some(({ kind }) => kind === 'reduce');
+    const estimates = {
+      rows,
+      sampleRows: sample.rows,
+      prices: PRICE_BASIS,
+      run: estimateCost(projectUsage(sample, rows)),
+      idleMonth: idleCostPerMonth(readAssembly(local.assemblyDir, local.stackName).template),
+      notes: notesOn(sample, rows, hasReduce),
+    };
+    (json ? printJson : printEstimates)(estimates);
+    return EXIT.succeeded;
+  });
+}
+
+function notesOn(sample: Sample, rows: number, hasReduce: boolean): string[] {
+  const inApproval = sample.slices.flat().filter(({ commit }) => sample.approvalStages.includes(commit.stage));
+  const held = inApproval.reduce((sum, { commit }) => sum + commit.counts.in, 0);
+  const notes: string[] = [];
+
+  if (held > 0) {
+    const projected = count(Math.round((held * rows) / sample.rows));
+    notes.push(`The sample needed ${count(held, 'approval')}, so this counts ${projected}, each an execution.`);
+  }
+  if (sample.rows < Math.min(rows, FEWEST_ROWS_TO_TIME)) {
+    notes.push(`So small a sample overstates Lambda time. Give one of ${count(FEWEST_ROWS_TO_TIME)} rows or more.`);
+  }
+  if (hasReduce) notes.push("A reduce, and what follows it, is counted with the sample's keys and time.");
+  return notes;
+}
