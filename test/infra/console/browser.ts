@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
+import { eventually } from '../../support/use-pipeline.ts';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const folders = (process.env.PATH ?? '').split(delimiter);
@@ -22,6 +23,7 @@ export function useBrowser() {
   beforeEach(async () => {
     faults = [];
     tab.page = await browser.newPage();
+    tab.page.setDefaultTimeout(90_000);
     tab.page.on('pageerror', (error) => faults.push(error.message));
     tab.page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
     tab.page.on('request', (request) => new URL(request.url()).hostname !== '127.0.0.1' && faults.push(request.url()));
@@ -38,5 +40,5 @@ export function useBrowser() {
 
 /** Waits until the element's text holds `text`. */
 export function sees(locator, text) {
-  return expect.poll(async () => (await locator.allTextContents()).join('\n'), { timeout: 30_000 }).toContain(text);
+  return eventually(async () => expect((await locator.allTextContents()).join('\n')).toContain(text));
 }

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { startConsole } from '../../../infra/console/server.ts';
 import { connect } from '../../../shared/client/index.ts';
 import { toJsonLines } from '../../support/results.ts';
+import { eventually } from '../../support/use-pipeline.ts';
 import { BROWSER, sees, useBrowser } from './browser.ts';
 import { useConsole } from './use-console.ts';
 
@@ -59,7 +60,7 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
     release();
     await sees(role('group', 'Stage check'), '40 in40 out');
     await sees(role('group', 'Output orders.jsonl'), '40 records');
-    await expect.poll(() => role('figure', 'Throughput').textContent(), { timeout: 30_000 }).toMatch(/check [1-9]/);
+    await eventually(async () => expect(await role('figure', 'Throughput').textContent()).toMatch(/check [1-9]/));
 
     await role('link', 'Open run').click();
     const [download] = await Promise.all([
@@ -121,9 +122,9 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
     await role('button', 'Next').click();
     await sees(role('navigation', 'Pages'), '51 to 52');
     await role('searchbox', 'Reason or value').fill('order 7 IS');
-    await expect
-      .poll(() => tab.page.locator('.reason').allTextContents(), { timeout: 30_000 })
-      .toEqual(['Order 7 is void.']);
+    await eventually(async () =>
+      expect(await tab.page.locator('.reason').allTextContents()).toEqual(['Order 7 is void.']),
+    );
 
     await role('button', 'Cancel run').click();
     await tab.page.getByRole('dialog').getByRole('button', { name: 'Cancel run' }).click();
@@ -164,18 +165,35 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
     await sees(connection(), 'Live');
   });
 
+  it('gives up on a connection that has gone silent', async () => {
+    let silenced = 0;
+    await tab.page.routeWebSocket(/\/live/, (socket) => void (silenced++ > 0 && socket.connectToServer()));
+    await tab.page.clock.install();
+    await tab.page.goto(web.url);
+    await eventually(() => expect(silenced).toBeGreaterThan(0));
+
+    await tab.page.clock.fastForward(11_000);
+    await sees(connection(), 'Live');
+  });
+
   it('keeps the chosen charts and pace, and tells the time by the server’s clock', async () => {
     await tab.page.clock.setFixedTime(0);
     await open();
     await role('button', 'CPU').click();
     await role('combobox', 'Window').selectOption('60');
 
-    const [socket] = await Promise.all([tab.page.waitForEvent('websocket'), tab.page.reload()]);
-    const { now, series } = JSON.parse((await socket.waitForEvent('framereceived')).payload);
-    expect([series.times[1] - series.times[0], series.times.at(-1) - series.times[0]]).toEqual([1, 60]);
-    const clocks = Array.from({ length: 60 }, (_, later) => new Date(now + later * 1000).toLocaleTimeString('en-GB'));
-    expect(clocks).toContain(await tab.page.locator('header time').textContent());
+    await tab.page.goto('about:blank');
+    const snapshots = [];
+    tab.page.on('websocket', (socket) => socket.on('framereceived', ({ payload }) => snapshots.push(payload)));
+    await tab.page.goto(web.origin);
     await role('figure', 'Memory').waitFor();
+
+    const { series } = JSON.parse(snapshots[0]);
+    expect([series.times[1] - series.times[0], series.times.at(-1) - series.times[0]]).toEqual([1, 60]);
+    const shown = await tab.page.locator('header time').textContent();
+    expect(snapshots.map((snapshot) => new Date(JSON.parse(snapshot).now).toLocaleTimeString('en-GB'))).toContain(
+      shown,
+    );
     expect(await role('figure', 'CPU').count()).toBe(0);
   });
 

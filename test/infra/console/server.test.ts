@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import { APPROVAL_ROUTES } from '../../../infra/console/api/approvals.ts';
@@ -94,6 +95,20 @@ describe('bad input', () => {
     ['POST', '/api/decisions', '{"ids":[],"decision":"approve","comment":1}', 400, 'A comment is text'],
   ])('%s %s %s is answered with %i and a reason', async (method, path, body, status, reason) => {
     expect(await ask(path, { method, body })).toMatchObject({ status, body: expect.stringContaining(reason) });
+  });
+
+  it('stores nothing of an upload that breaks off', async () => {
+    const headers = { authorization: `Bearer ${web.token}`, 'content-length': 1000, expect: '100-continue' };
+    const sent = request(`${web.origin}/api/runs?name=broken.jsonl`, { method: 'POST', headers });
+    await once(sent, 'continue');
+    sent.write('{"id":1}\n', () => sent.destroy());
+    await once(sent, 'error');
+
+    await ask('/api/runs?name=whole.jsonl', { method: 'POST', body: '{"id":1}\n' });
+    const listing = new ListObjectsV2Command({ Bucket: stack.client.deployment.inputBucket });
+    const keys = (await stack.client.services.s3.send(listing)).Contents.map(({ Key }) => Key).join();
+    expect(keys).toContain('whole.jsonl');
+    expect(keys).not.toContain('broken.jsonl');
   });
 
   it('names a port that is in use', async () => {

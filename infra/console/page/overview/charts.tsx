@@ -22,6 +22,11 @@ export function Charts({ snapshot: { series, stages }, pace, setPace }: ChartsPr
   const shown = ALL.filter((metric) => !hidden.includes(metric));
   const names = stages.map(({ name }) => name);
 
+  function choiceOf(setting: keyof Pace, label: string, choices: number[]) {
+    const choose = (seconds: number) => setPace({ ...pace, [setting]: seconds });
+    return <Choice label={label} value={pace[setting]} choices={choices} nameOf={nameOf} onChoose={choose} />;
+  }
+
   return (
     <section class="stack" aria-label="Charts">
       <div class="toolbar">
@@ -36,20 +41,8 @@ export function Charts({ snapshot: { series, stages }, pace, setPace }: ChartsPr
             </button>
           ))}
         </div>
-        <Choice
-          label="Window"
-          value={pace.window}
-          choices={WINDOWS}
-          nameOf={nameOf}
-          onChoose={(window) => setPace({ ...pace, window })}
-        />
-        <Choice
-          label="Interval"
-          value={pace.interval}
-          choices={INTERVALS}
-          nameOf={nameOf}
-          onChoose={(interval) => setPace({ ...pace, interval })}
-        />
+        {choiceOf('window', 'Window', WINDOWS)}
+        {choiceOf('interval', 'Interval', INTERVALS)}
       </div>
       {shown.length === 0 && (
         <Empty icon="chart" title="No charts are chosen">
