@@ -1,0 +1,71 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { describeCommands } from './operate/commands.ts';
+import { answer, command } from './operate/in-process.ts';
+import { eventually, readLines, useDev, writeOrders } from './operate/use-dev.ts';
+
+const dev = useDev();
+
+describe('the commands, on millrace dev', () => describeCommands(dev));
+
+describe('millrace dev', () => {
+  const RESULTS = 'out/dropped.jsonl/orders.jsonl';
+
+  it('serves the console on loopback', async () => {
+    const { console: url } = await dev.event('ready', 1);
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\//);
+    expect((await fetch(url)).headers.get('content-type')).toContain('text/html');
+  });
+
+  it('runs a file that is put in the watched folder, and leaves the others alone', async () => {
+    writeOrders('input/astray.jsonl', [{ id: 1, amount: 1 }]);
+    writeOrders('input/inbox/download.part', [{ id: 1, amount: 1 }]);
+    writeOrders('input/inbox/dropped.jsonl', [{ id: 1, amount: 10 }]);
+
+    expect((await dev.event('ended', 1)).report).toMatchObject({ source: { key: 'inbox/dropped.jsonl' } });
+    expect(readLines(RESULTS)).toEqual([{ id: 1, total: 20 }]);
+    await eventually(() => expect(dev.stderr()).toContain('astray.jsonl is left alone'));
+    expect(dev.stderr()).not.toContain('download.part');
+  });
+
+  it('points at the line of TypeScript that threw', async () => {
+    const line =
+      readFileSync('orders.ts', 'utf8')
+        .split('\n')
+        .findIndex((text) => text.includes('is not ready')) + 1;
+    await command('upload', writeOrders('throws.jsonl', [{ id: 1, amount: 1, needs: 'never' }]), '--wait');
+
+    await eventually(() => expect(dev.stderr()).toContain(`at price (${join(dev.folder, 'orders.ts')}:${line}:`));
+    expect(dev.stderr()).not.toContain('millrace-build-');
+  });
+
+  it('keeps the earlier code running while an imported file is broken', async () => {
+    writeFileSync('rate.ts', 'export const rate = ;\n');
+    await eventually(() => expect(dev.stderr()).toMatch(/rate\.ts line 1: [^]*The earlier code keeps running/));
+
+    expect(await answer('upload', 'input/inbox/dropped.jsonl', '--wait')).toMatchObject([{ status: 'succeeded' }]);
+  });
+
+  it('reloads once it is mended, and runs the folder’s files again behind the same console', async () => {
+    writeFileSync('rate.ts', 'export const rate = 3;\n');
+    await dev.event('ended', 2);
+
+    expect(readLines(RESULTS)).toEqual([{ id: 1, total: 30 }]);
+    expect(await answer('runs')).toHaveLength(1);
+    const [before, after] = dev.events('ready');
+    expect(after.console).toBe(before.console);
+  });
+
+  it('refuses results inside the watched folder', async () => {
+    const { code, stderr } = await command('dev', 'orders.ts', '--out', 'input/results');
+    expect([code, stderr]).toEqual([2, '--input and --out must not lie inside one another.\n']);
+    expect(existsSync('input/results')).toBe(false);
+  });
+
+  it('stops at Ctrl-C, and is no longer found', async () => {
+    expect((await dev.stop()).code).toBe(130);
+    expect(readdirSync('.millrace')).toEqual(['.gitignore']);
+    expect((await command('runs')).stderr).toContain('Name a deployed pipeline with --pipeline or --stack');
+  });
+});
