@@ -19,6 +19,8 @@ export interface Sample {
 
 /** What a parcel asks for whatever it holds: a send, a receive and a delete; a lease, a commit and marks. */
 const EACH_PARCEL = { sqsUnits: 2.6, writeUnits: 4.2, readUnits: 1.6 };
+/** Before a held record is passed on, one invocation asks about it and another takes its task token. */
+const CALLS_TO_ASK = 2;
 const LARGEST_SEGMENT = 2 ** 20;
 const LARGEST_IN_LEDGER = 2000;
 const WINDOW_BYTES = 4 * 2 ** 20;
@@ -50,6 +52,7 @@ export function projectUsage(sample: Sample, rows: number): Usage {
       const copies = isAlone(node) ? growth : ofKind;
       addParcels(usage, node, { copies: -1, fill: 1 });
       addParcels(usage, node, { copies, fill: isSlice(node) ? 1 : growth / copies });
+      if (heldPaths.has(node.path.join())) addParcels(usage, node, { copies: CALLS_TO_ASK * (copies - 1), fill: 0 });
     }
   }
 

@@ -18,11 +18,17 @@ export function printEstimates({ rows, sampleRows, prices, run, idleMonth, notes
 }
 
 function printEstimate(title: string, { totalUsd, lines }: CostEstimate): void {
-  const rounded = (quantity: number) => (quantity < 100 ? Number(quantity.toPrecision(2)) : Math.round(quantity));
-  const rows = lines.map(({ item, quantity, unit, usd }) => [item, rounded(quantity), unit, dollars(usd)]);
+  const rows = lines.map(({ item, quantity, unit, usd }) => [item, `${amount(quantity)} ${unit}`, dollars(usd)]);
   print(`${title}: about ${dollars(totalUsd)}`);
-  for (const line of table(['item', 'quantity', 'unit', 'cost'], rows)) print(`  ${line}`);
+  for (const line of table(['item', 'quantity', 'cost'], rows)) print(`  ${line}`);
   print();
+}
+
+function amount(quantity: number): string {
+  return quantity.toLocaleString(
+    'en-US',
+    quantity < 100 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 },
+  );
 }
 
 /** Cents from ten of them on, and two significant digits below that. */

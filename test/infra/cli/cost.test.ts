@@ -12,9 +12,9 @@ describe.concurrent('millrace cost', () => {
     const { code, stdout } = await millrace(['cost', RETAIL, SAMPLE, '--rows', '14000']);
     expect(code).toBe(0);
     expect(stdout).toMatch(/^One file of 14,000 rows, from a sample of 14: about \$0\.\d+\n/);
-    expect(stdout).toMatch(/apart from its runs: about \$\d+\.\d\d\n[^]*Dashboards +1 +dashboards +\$3\.00/);
+    expect(stdout).toMatch(/apart from its runs: about \$\d+\.\d\d\n[^]*Dashboards +1 dashboards +\$3\.00/);
     expect(stdout).toMatch(/needed (\d) approvals?, so this counts \1,000/);
-    expect(stdout).toMatch(/Step Functions +\d+,000 +transitions/);
+    expect(stdout).toMatch(/Step Functions +\d+,000 transitions/);
     expect(stdout).toContain('So small a sample overstates Lambda time.');
   });
 
