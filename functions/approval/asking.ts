@@ -3,9 +3,9 @@ import type { ApprovalStage } from '../../shared/pipeline/graph.ts';
 import { parseShown, recordJson } from '../../shared/runs/casualties.ts';
 import { decodeEntries } from '../../shared/runs/encoding.ts';
 import { FORMAT_VERSION } from '../../shared/runs/format.ts';
-import { approvalIdOf, type ApprovalRequest } from '../../shared/runs/ledger/approvals.ts';
+import { approvalIdOf, type Approval, type ApprovalRequest } from '../../shared/runs/ledger/approvals.ts';
 import { isLive } from '../../shared/runs/ledger/runs.ts';
-import { messageBody } from '../../shared/runs/messages.ts';
+import { LARGEST_BODY, messageBody } from '../../shared/runs/messages.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { TRACKS } from '../../shared/runs/standing.ts';
 import { messageOf } from '../../shared/steps/step.ts';
@@ -62,8 +62,7 @@ export class Asking {
     if (!isLive(await runs.find(run.id), run)) return decisions.withdraw(approvalId);
     if (approval.sent) return;
 
-    const body = messageBody({ version: FORMAT_VERSION, ...approval.request });
-    await queues.sendTo(variable('requestQueueUrl'), [{ body }]);
+    await queues.sendTo(variable('requestQueueUrl'), [{ body: await this.#outbound(approval) }]);
     await approvals.noteSent(approvalId);
 
     if (Date.now() - this.#gaugedAt < GAUGE_EVERY_MS) return;
@@ -72,9 +71,8 @@ export class Asking {
   }
 
   async #requestFor(parcel: Parcel): Promise<ApprovalRequest> {
-    const { work, pipeline } = this.#runtime;
-    const { value, line } = decodeEntries(await work.unload(parcel.cargo))[0]!;
-    const json = recordJson(await this.#shown(value));
+    const { pipeline } = this.#runtime;
+    const { json, line } = await this.#shownOf(parcel);
     const now = Date.now();
     return {
       id: approvalIdOf(parcel),
@@ -83,10 +81,27 @@ export class Asking {
       stage: parcel.stage,
       source: parcel.run.source.key,
       line: line || null,
-      record: json.length > LONGEST_SHOWN ? `${json.slice(0, LONGEST_SHOWN)}…` : parseShown(json),
+      ...(json.length > LONGEST_SHOWN
+        ? { record: `${json.slice(0, LONGEST_SHOWN)}…`, truncated: true }
+        : { record: parseShown(json) }),
+      wantsReply: this.#stage.reply !== undefined,
       requestedAt: new Date(now).toISOString(),
       expiresAt: new Date(now + this.#stage.waitSeconds * 1000).toISOString(),
     };
+  }
+
+  /** A message has room for much more of a record than the ledger has. */
+  async #outbound({ request, parcel }: Approval): Promise<string> {
+    const bodyOf = (content: ApprovalRequest) => messageBody({ version: FORMAT_VERSION, ...content });
+    if (!request.truncated) return bodyOf(request);
+    const { json } = await this.#shownOf(parcel);
+    const whole = json.length <= LARGEST_BODY && bodyOf({ ...request, record: parseShown(json), truncated: undefined });
+    return whole && whole.length <= LARGEST_BODY ? whole : bodyOf(request);
+  }
+
+  async #shownOf({ cargo }: Parcel): Promise<{ json: string; line: number }> {
+    const { value, line } = decodeEntries(await this.#runtime.work.unload(cargo))[0]!;
+    return { json: recordJson(await this.#shown(value)), line };
   }
 
   /** `show` may be there to hide something, so the whole record is no stand-in for it. */

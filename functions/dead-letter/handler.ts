@@ -59,7 +59,9 @@ function takersOf(runtime: Runtime, finisher: Finisher): Takers {
     },
     async other(event) {
       for (const upload of uploadsIn(event)) {
-        const reader = pipeline.stages.find((stage) => stage.kind === 'read' && upload.key.startsWith(stage.prefix));
+        const reader = pipeline.stages.find((stage) =>
+          upload.stage ? stage.name === upload.stage : stage.kind === 'read' && upload.key.startsWith(stage.prefix),
+        );
         if (!reader) throw new ForeignMessage('No stage reads this key.');
         const { run } = await openRun({ ...identify(upload), hops: 0 }, reader.name, runtime);
         if (run.ref.revision === 1) await fail(run.ref, gaveUp('The upload had not been taken in'));

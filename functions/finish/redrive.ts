@@ -41,7 +41,7 @@ async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Pr
     let complete = false;
     for await (const { head, current } of readSlices(parcels, ended, feed)) {
       for (const { commit } of current) if (commit.redrive) outdate(commit.reduces);
-      if (head.commit.counts.failed > 0) outdate([feed.name]);
+      if (head.commit.counts.failed > 0 || head.commit.error !== undefined) outdate([feed.name]);
       complete = head.commit.next === null;
     }
     if (!complete || outdated.has(feed.name)) outdate(feed.reduces);

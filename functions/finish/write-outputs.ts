@@ -10,14 +10,17 @@ import { resultsPrefix } from '../../shared/runs/report.ts';
 import type { PieceRef } from '../../shared/runs/slices.ts';
 import type { Tally } from '../../shared/runs/tally.ts';
 import { variable, type Runtime } from '../runtime/runtime.ts';
+import { copyFiles } from './copy-files.ts';
 
-const CONTENT_TYPES = { jsonl: 'application/jsonl', csv: 'text/csv; charset=utf-8' };
+const CONTENT_TYPES = { jsonl: 'application/jsonl', files: 'application/jsonl', csv: 'text/csv; charset=utf-8' };
 const AT_ONCE = { files: 3, groups: 4, pieces: 8, parts: 2 };
 const MOST_PARTS = 9000;
 const SMALLEST_PART = 5 * 2 ** 20;
 
 /** Joins each output's pieces in source order, streaming, and gives the names of the files. */
 export async function writeOutputs(run: RunRef, tally: Tally, { s3, work }: Runtime): Promise<string[]> {
+  const prefix = resultsPrefix(run.id, run.revision);
+
   async function join(group: PieceRef[]): Promise<Buffer> {
     return joinPieces(await pMap(group, ({ blob, span }) => work.read(blob, span), { concurrency: AT_ONCE.pieces }));
   }
@@ -28,9 +31,12 @@ export async function writeOutputs(run: RunRef, tally: Tally, { s3, work }: Runt
     const bytes = groups.flat().reduce((sum, { span: [start, end] }) => sum + end - start, 0);
     const params = {
       Bucket: variable('outputBucket'),
-      Key: resultsPrefix(run.id, run.revision) + file,
+      Key: prefix + file,
       ContentType: CONTENT_TYPES[output.format],
-      Body: Readable.from(contentOf(output, text), { objectMode: false }),
+      Body: Readable.from(
+        output.format === 'files' ? copyFiles(text(), `${prefix}${output.name}/`, s3) : contentOf(output, text),
+        { objectMode: false },
+      ),
     };
     const partSize = Math.max(SMALLEST_PART, Math.ceil(bytes / MOST_PARTS));
     await new Upload({ client: s3, params, partSize, queueSize: AT_ONCE.parts }).done();

@@ -1,3 +1,5 @@
+import { destinationFinder } from '../../shared/pipeline/destinations.ts';
+import { makesNewRecords } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { PIECES, type Result } from '../../shared/runs/commit.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
@@ -6,7 +8,6 @@ import { ResultBuilder } from '../../shared/runs/result.ts';
 import { travelProblem, Untravellable } from '../../shared/runs/travel.ts';
 import { foldIn, type Subtotals } from '../../shared/steps/fold.ts';
 import type { Trip } from '../../shared/steps/trip.ts';
-import { destinationFinder } from './destinations.ts';
 import { addLeftovers, chunks } from './leftovers.ts';
 import { Sorting } from './sorting.ts';
 
@@ -47,7 +48,7 @@ function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline
   }
   if (trips.some((trip) => trip.setback)) addLeftovers(result, parcel, trips, originals());
   // A reduce has counted the records that it folded. Its results count only when they go no further.
-  if (pipeline.stage(parcel.stage).kind === 'reduce') {
+  if (makesNewRecords(pipeline.stage(parcel.stage))) {
     commit.counts = { ...commit.counts, in: commit.counts.in - commit.counts.out, out: 0 };
   }
 
@@ -76,8 +77,9 @@ function feedReduces(result: ResultBuilder, parcel: Parcel, toReduces: Map<strin
 
 /** Gives false when the reduce has to fold the records itself. It then also deals with any that make it throw. */
 function foldHere(result: ResultBuilder, name: string, entries: Entry[], pipeline: Pipeline): boolean {
-  const { reducer } = pipeline.stageOfKind('reduce', name);
-  if (!reducer.combine) return false;
+  const stage = pipeline.stage(name);
+  if (stage.kind !== 'reduce' || !stage.reducer.combine) return false;
+  const { reducer } = stage;
   try {
     const subtotals: Subtotals = new Map();
     for (const { value } of entries) foldIn(subtotals, reducer, reducer.key(value), value);

@@ -42,6 +42,9 @@ export function addLeftovers(result: ResultBuilder, parcel: Parcel, trips: Trip[
   const { stage, reduces, suspect, address } = parcel;
   const failures: Failure[] = [];
   const byDelay = new Map<number, Entry[]>();
+  // Records that keep their order all wait for the slowest.
+  const longestDelay = () => trips.reduce((most, { setback }) => Math.max(most, setback ? delayOf(setback) : 0), 0);
+  const oneDelay = parcel.serial ? longestDelay() : undefined;
 
   for (const [index, { setback, tries }] of trips.entries()) {
     if (!setback) continue;
@@ -52,7 +55,7 @@ export function addLeftovers(result: ResultBuilder, parcel: Parcel, trips: Trip[
     } else if (address.path.length >= TOO_DEEP) {
       failures.push({ entry, reason: `It went round more than ${TOO_DEEP} times.` });
     } else {
-      const delay = delayOf(setback);
+      const delay = oneDelay ?? delayOf(setback);
       if (!byDelay.has(delay)) byDelay.set(delay, []);
       byDelay.get(delay)!.push(entry);
     }
@@ -76,12 +79,20 @@ function failsRun({ commit }: ResultBuilder, { line }: Entry, reason: string): v
 /** Narrows down which record kills the process. One that does so alone has failed. */
 export function afterDeath(parcel: Parcel, entries: Entry[], cause: string): Result {
   const { stage, reduces } = parcel;
+  if (entries.length === 1) return failAll(parcel, entries, cause);
+
   const result = new ResultBuilder(parcel);
-  if (entries.length === 1) addFailures(result, [{ entry: entries[0]!, reason: cause }]);
-  else {
-    const size = Math.ceil(entries.length / SUSPECT_SPLIT);
-    for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect: true });
-  }
+  const size = Math.ceil(entries.length / SUSPECT_SPLIT);
+  for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect: true });
+  return result.build();
+}
+
+export function failAll(parcel: Parcel, entries: Entry[], reason: string): Result {
+  const result = new ResultBuilder(parcel);
+  addFailures(
+    result,
+    entries.map((entry) => ({ entry, reason })),
+  );
   return result.build();
 }
 

@@ -1,3 +1,4 @@
+import { destinationFinder, type Destination } from '../../shared/pipeline/destinations.ts';
 import type { Port } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { casualtyItem } from '../../shared/runs/casualties.ts';
@@ -7,7 +8,6 @@ import type { Item } from '../../shared/runs/pieces.ts';
 import { Trail } from '../../shared/runs/trail.ts';
 import { messageOf } from '../../shared/steps/step.ts';
 import type { Ending, Trip } from '../../shared/steps/trip.ts';
-import { destinationFinder, type Destination } from './destinations.ts';
 
 function append<T>(lists: Map<string, T[]>, name: string, item: T): void {
   const list = lists.get(name);

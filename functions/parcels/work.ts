@@ -1,16 +1,19 @@
 import { decodeEntries } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
-import type { Parcel } from '../../shared/runs/parcel.ts';
+import { uploadInfo, type Parcel } from '../../shared/runs/parcel.ts';
 import { HOPS } from '../../shared/runs/run-id.ts';
 import { runSteps } from '../../shared/steps/run-steps.ts';
 import type { Measured } from '../../shared/steps/step-metrics.ts';
+import { Supplies, Unsupplied, type Use } from '../../shared/steps/supplies.ts';
 import type { ReadyStep } from '../../shared/steps/walk.ts';
 import type { Outcome, Produce } from '../runtime/deliver.ts';
 import type { Runtime } from '../runtime/runtime.ts';
 import type { Shift } from '../runtime/shift.ts';
+import { answer } from './answer.ts';
 import { conclude } from './conclude.ts';
 import { isolated, serveIfIsolated } from './isolation.ts';
-import { afterDeath, putOff } from './leftovers.ts';
+import { afterDeath, failAll, putOff } from './leftovers.ts';
+import { stepServices } from './step-services.ts';
 
 /** What one kind of stage does with a parcel. */
 export interface Work<Load> {
@@ -20,6 +23,12 @@ export interface Work<Load> {
   entries(load: Load, parcel: Parcel): Entry[];
   steps(load: Load): ReadyStep[];
   inFlight: number;
+  uses?: Use[];
+}
+
+interface Job<Load> {
+  parcel: Parcel;
+  load: Load;
 }
 
 /** For parcels that hold records and need nothing else. */
@@ -27,11 +36,17 @@ export function plainWork(steps: ReadyStep[], inFlight: number, { work }: Runtim
   return { load: ({ cargo }) => work.unload(cargo), entries: decodeEntries, steps: () => steps, inFlight };
 }
 
+/** How often a parcel comes again for a resource that cannot be set up, before its records fail. */
+const SET_UP_RETRIES = 3;
+
 /** Runs a parcel's records through the steps. After a crash it does so in a child process, and watches that die. */
 export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
   const { pipeline, logger } = runtime;
+  const supplies = new Supplies(work.uses ?? [], logger);
+  const servicesFor = stepServices(runtime);
+  if (work.uses?.length) process.once('SIGTERM', () => void supplies.close().then(() => process.exit(0)));
 
-  async function runParcel({ parcel, load }: { parcel: Parcel; load: Load }, shift: Shift): Promise<Outcome> {
+  async function runParcel({ parcel, load }: Job<Load>, shift: Shift): Promise<Outcome> {
     const { run, address, stage, root } = parcel;
     const { bucket, key, bytes } = run.source;
     process.env[HOPS.variable] = String(run.hops + 1);
@@ -39,16 +54,27 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
 
     const entries = () => work.entries(load, parcel);
     const measured: Measured = new Map();
-    const trips = await runSteps(entries(), work.steps(load), work.inFlight, {
+    const around = {
       ...shift,
       logger,
       measured,
+      services: servicesFor(run.id),
       run: { id: run.id, revision: run.revision, source: { bucket, key, bytes } },
-      scope: [run.id, stage, address.feed, address.generation, address.slice, root].join('/'),
-    });
-    return putOff(trips) ?? { ...conclude(parcel, trips, entries, pipeline), measured };
+      scope: { stage: `${run.id}/${stage}`, root: [address.feed, address.generation, address.slice, root].join('/') },
+    };
+    try {
+      const trips = await supplies.lend(uploadInfo(run.source), (uses) =>
+        runSteps(entries(), work.steps(load), work.inFlight, { ...around, uses }),
+      );
+      return putOff(trips) ?? { ...(parcel.branch ? answer : conclude)(parcel, trips, entries, pipeline), measured };
+    } catch (error) {
+      if (!(error instanceof Unsupplied)) throw error;
+      if (error.failsRun) return { failRun: error.message };
+      if (parcel.round < SET_UP_RETRIES) return { putOffSeconds: 2 ** parcel.round };
+      return failAll(parcel, entries(), error.message);
+    }
   }
-  serveIfIsolated(runParcel);
+  serveIfIsolated((job: Job<Load>, shift) => runParcel(job, shift).finally(() => supplies.close()));
 
   return async (parcel, shift, crashes) => {
     const job = { parcel, load: await work.load(parcel) };

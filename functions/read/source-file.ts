@@ -20,11 +20,15 @@ export function isGone(error: unknown): boolean {
   return error instanceof S3ServiceException && [404, 412].includes(error.$metadata.httpStatusCode ?? 0);
 }
 
+export function goneReason({ key }: Source): string {
+  return `${key} was deleted or replaced before it was read.`;
+}
+
 export async function readSource(s3: S3Client, source: Source, span: Span): Promise<Buffer> {
   try {
     return await readRange(s3, pinned(source), span);
   } catch (error) {
-    if (isGone(error)) throw new UnreadableFile(`${source.key} was deleted or replaced before it was read.`);
+    if (isGone(error)) throw new UnreadableFile(goneReason(source));
     throw error;
   }
 }

@@ -4,7 +4,7 @@ import { decodeEntries } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { inOrder } from '../../shared/runs/pieces.ts';
-import type { Plan } from '../../shared/runs/plan.ts';
+import type { Feed, Plan } from '../../shared/runs/plan.ts';
 import { interleaving, piecesByRoot, readSlices, type PieceRef } from '../../shared/runs/slices.ts';
 import type { Runtime } from '../runtime/runtime.ts';
 
@@ -21,11 +21,19 @@ export interface Stretch {
 const STRETCHES_AHEAD = 4;
 const READS_AT_ONCE = 8;
 
+export interface InputRange {
+  /** @default the start */
+  from?: RootPlace | undefined;
+  /** @default every feed that can reach the stage */
+  takes?: (feed: Feed) => boolean;
+}
+
 /** All that was committed for a reduce, in source order. */
 export async function* inputOf(
   { run, stage }: Parcel,
   plan: Plan,
   { parcels, work }: Runtime,
+  { from: [firstFeed, firstSlice, firstRoot] = [0, 0, 0], takes = () => true }: InputRange = {},
 ): AsyncGenerator<Stretch> {
   async function fetch({ pieces, ...stretch }: Omit<Stretch, 'entries'> & { pieces: PieceRef[] }) {
     const parts = await pMap(pieces, ({ blob, span }) => work.read(blob, span), { concurrency: READS_AT_ONCE });
@@ -33,8 +41,11 @@ export async function* inputOf(
   }
 
   for (const [feedIndex, feed] of plan.feeds.entries()) {
-    if (!feed.reduces.includes(stage)) continue;
-    for await (const { index, nodes } of readSlices(parcels, run, feed)) {
+    if (feedIndex < firstFeed || !feed.reduces.includes(stage) || !takes(feed)) continue;
+    for await (const slice of readSlices(parcels, run, feed, feedIndex === firstFeed ? firstSlice : 0)) {
+      const { index } = slice;
+      const isFirst = feedIndex === firstFeed && index === firstSlice;
+      const nodes = slice.nodes.filter(({ commit }) => !isFirst || commit.root >= firstRoot);
       const stretchesOf = (name: string, folded: boolean) =>
         [...piecesByRoot(nodes, name)].flatMap(([root, all]) =>
           interleaving(all).map((pieces) => ({ place: [feedIndex, index, root] satisfies RootPlace, folded, pieces })),

@@ -5,8 +5,11 @@ import { isLive } from '../../shared/runs/ledger/runs.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { commitResult, failRun, forward } from './forward.ts';
 import { Busy, holding } from './lease.ts';
+import { mustGiveWay, releaseWay } from './priority.ts';
 import type { Delivery } from './queue-handler.ts';
 import type { Runtime } from './runtime.ts';
+import { leaveSeat } from './seats.ts';
+import { parcelPost } from './settle.ts';
 import { shiftOf, stopwatch, type Shift } from './shift.ts';
 
 export type Outcome =
@@ -30,6 +33,7 @@ export async function deliver(parcel: Parcel, delivery: Delivery, produce: Produ
   const [runItem, { item, lease }] = await Promise.all([
     runs.find(run.id),
     leases.take<ParcelItem>(parcelKey(run.id, address), leaseMs, run.ttl),
+    releaseWay(parcel, runtime),
   ]);
   const live = isLive(runItem, run);
   const outdated = (item.round ?? 0) > round;
@@ -41,7 +45,7 @@ export async function deliver(parcel: Parcel, delivery: Delivery, produce: Produ
 
   const node = nodeOf(item);
   if (!node && !outdated) throw new Busy(item);
-  if (item.token !== delivery.token) return;
+  if (item.token !== delivery.token) return node && leaveSeat(parcel, runtime);
   await (node ? forward(parcel, node, runtime) : sendAgain(parcel, 1, runtime));
 }
 
@@ -64,6 +68,7 @@ async function work(
     lease,
     runtime,
     async (signal) => {
+      if (await mustGiveWay(parcel, runtime)) return { putOffSeconds: 1 };
       const outcome = await produce(parcel, shiftOf(delivery, signal), lease.crashes);
       if (!('commit' in outcome)) return outcome;
       outcome.commit.effort = effortOf(outcome.blob);
@@ -84,6 +89,5 @@ async function work(
 }
 
 async function sendAgain(parcel: Parcel, delaySeconds: number, { queues }: Runtime): Promise<void> {
-  const message = { type: 'parcel', parcel: { ...parcel, round: parcel.round + 1 } } as const;
-  await queues.send([{ stage: parcel.stage, message, delaySeconds }]);
+  await queues.send([parcelPost({ parcel: { ...parcel, round: parcel.round + 1 }, delaySeconds })]);
 }

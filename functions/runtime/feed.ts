@@ -50,7 +50,7 @@ async function reopen(slice: Parcel, { head, current }: Slice, { work }: Runtime
   }
 
   for (const nodes of groups.values()) {
-    const { stage, root, reduces, redrive } = nodes[0]!.commit;
+    const { stage, root, reduces, serial, redrive } = nodes[0]!.commit;
     const all = nodes.map(({ commit, blob }) => ({ ...commit.redrive!, blob }));
     const cargo = await pMap(all, ({ blob, span }) => (span ? work.read(blob, span) : Buffer.alloc(0)), {
       concurrency: READS_AT_ONCE,
@@ -59,6 +59,7 @@ async function reopen(slice: Parcel, { head, current }: Slice, { work }: Runtime
       stage,
       root,
       reduces,
+      serial,
       sole: [],
       records: all.reduce((sum, { records }) => sum + records, 0),
       lines: [Math.min(...all.map(({ lines }) => lines[0])), Math.max(...all.map(({ lines }) => lines[1]))],

@@ -3,8 +3,10 @@ import type { Node } from '../../shared/runs/ledger/parcels.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { clearedTracks } from '../../shared/runs/standing.ts';
 import { childrenOf } from '../../shared/runs/work-bucket.ts';
+import { claimWay } from './priority.ts';
 import type { Runtime } from './runtime.ts';
-import { settle } from './settle.ts';
+import { leaveSeat, takeSeats } from './seats.ts';
+import { parcelPost, settle } from './settle.ts';
 
 /** Gives the commit that stands, which is another attempt's if that one was first. */
 export async function commitResult(
@@ -32,12 +34,12 @@ export async function forward(parcel: Parcel, node: Node, runtime: Runtime, byte
   const { commit, marks } = node;
   if (commit.stops) return failRun(parcel, commit.error ?? 'A step failed the run.', runtime);
 
-  const posts = childrenOf(parcel, node, bytes).map(({ parcel: child, delaySeconds }) => ({
-    stage: child.stage,
-    message: { type: 'parcel', parcel: child } as const,
-    delaySeconds,
-  }));
-  const steps = [runtime.queues.send(posts), settle(parcel, clearedTracks(commit, marks), !bytes, runtime)];
+  const ready = childrenOf(parcel, node, bytes).filter((child) => !child.parcel.after);
+  await Promise.all([leaveSeat(parcel, runtime), takeSeats(parcel, ready, runtime), claimWay(ready, runtime)]);
+  const steps = [
+    runtime.queues.send(ready.map(parcelPost)),
+    settle(parcel, clearedTracks(commit, marks), !bytes, runtime),
+  ];
   // Lambda freezes whatever is still under way when the handler returns.
   await Promise.allSettled(steps);
   await Promise.all(steps);

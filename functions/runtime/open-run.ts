@@ -9,7 +9,11 @@ import type { Runtime } from './runtime.ts';
 import { duePosts } from './settle.ts';
 
 /** Writes a run into the ledger, or finds it there. */
-export async function openRun(given: Pick<RunRef, 'id' | 'source' | 'hops'>, stage: string, runtime: Runtime) {
+export async function openRun(
+  given: Pick<RunRef, 'id' | 'source' | 'hops' | 'urgent'>,
+  stage: string,
+  runtime: Runtime,
+) {
   const { pipeline, runs, logger } = runtime;
   const { runTimeoutMs, redriveWindowMs } = pipeline.settings;
   const now = Date.now();

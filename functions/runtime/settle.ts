@@ -3,7 +3,8 @@ import { isSlice, sliceParcel, type Address, type Parcel, type RunRef } from '..
 import { dueSlices, isComplete, sliceName, type Progress } from '../../shared/runs/progress.ts';
 import type { Post } from '../../shared/runs/queues.ts';
 import type { Services } from '../../shared/runs/services.ts';
-import { clearedTracks, markOf } from '../../shared/runs/standing.ts';
+import { clearedTracks, isDone, markOf } from '../../shared/runs/standing.ts';
+import { childrenOf } from '../../shared/runs/work-bucket.ts';
 
 /**
  * Tells a parcel's parent which tracks it has cleared, and so on up to the run. Whoever's marks change a level carries
@@ -17,14 +18,21 @@ export async function settle(parcel: Parcel, cleared: string[], repeat: boolean,
   while (tracks.length > 0) {
     if (isSlice(address)) return advance(parcel.run, address, tracks, thorough, services);
 
-    const marks = tracks.map((track) => markOf(track, address.path.at(-1)!));
+    const child = address.path.at(-1)!;
+    const marks = tracks.map((track) => markOf(track, child));
     address = { ...address, path: address.path.slice(0, -1) };
     const parent = await services.parcels.mark(parcel.run.id, address, marks);
     if (!parent) return;
 
     thorough ||= marks.every((mark) => parent.marks.has(mark));
     const before = clearedTracks(parent.commit, parent.marks);
-    tracks = clearedTracks(parent.commit, new Set([...parent.marks, ...marks]));
+    const allMarks = new Set([...parent.marks, ...marks]);
+    tracks = clearedTracks(parent.commit, allMarks);
+    if (parent.commit.children.some(({ after }) => after?.includes(child))) {
+      const isFreed = ({ after }: Parcel) => after?.includes(child) && after.every((each) => isDone(allMarks, each));
+      const freed = childrenOf({ run: parcel.run, address }, parent).filter((each) => isFreed(each.parcel));
+      await services.queues.send(freed.map(parcelPost));
+    }
     if (!thorough && tracks.every((track) => before.includes(track))) return;
   }
 }
@@ -43,8 +51,9 @@ async function advance(run: RunRef, address: Address, tracks: string[], thorough
 /** What a run needs next. Sending any of it twice does no harm. */
 export function duePosts(run: RunRef, progress: Progress): Post[] {
   if (isComplete(progress)) return [{ stage: FINISH_STAGE, message: { type: 'finish', run } }];
-  return dueSlices(progress).map(({ feed, slice }) => ({
-    stage: feed.name,
-    message: { type: 'parcel', parcel: sliceParcel(run, feed, slice) },
-  }));
+  return dueSlices(progress).map(({ feed, slice }) => parcelPost({ parcel: sliceParcel(run, feed, slice) }));
+}
+
+export function parcelPost({ parcel, delaySeconds }: { parcel: Parcel; delaySeconds?: number | undefined }): Post {
+  return { stage: parcel.stage, message: { type: 'parcel', parcel }, delaySeconds };
 }

@@ -1,16 +1,20 @@
 import type { S3Event } from 'aws-lambda';
+import { ENVIRONMENT } from '../../shared/runs/environment.ts';
 import type { Source } from '../../shared/runs/parcel.ts';
 import { runIdOf } from '../../shared/runs/run-id.ts';
 import { ForeignMessage } from './message-handler.ts';
 
 export interface Upload extends Source {
   sequencer: string | undefined;
+  /** The stage that is to read it, when its key does not say. */
+  stage?: string;
 }
 
 /** The files that an S3 event announces. The test event that S3 sends on set-up has none, and neither has a folder. */
 export function uploadsIn(event: unknown): Upload[] {
   const { Event, Records } = Object(event) as Partial<S3Event> & { Event?: string };
   if (Event === 's3:TestEvent') return [];
+  if ('results' in Object(event)) return [fedUpload(event as Announcement)];
   if (!Array.isArray(Records) || !Records.every((record) => typeof record?.s3?.object?.key === 'string')) {
     throw new ForeignMessage('The message is not an S3 event.');
   }
@@ -28,10 +32,25 @@ export function uploadsIn(event: unknown): Upload[] {
     .filter(({ key, bytes }) => !(key.endsWith('/') && bytes === 0));
 }
 
+interface Announcement {
+  results?: { bucket: string; prefix: string };
+}
+
+/** The output of another pipeline's run. The announcement does not give its size. */
+function fedUpload({ results }: Announcement): Upload {
+  const feeders: { bucket: string; file: string; stage: string }[] = JSON.parse(
+    process.env[ENVIRONMENT.feeders] ?? '[]',
+  );
+  const feeder = feeders.find(({ bucket }) => bucket === results?.bucket);
+  if (!feeder || !results) throw new ForeignMessage('No such pipeline feeds this one.');
+  const { bucket, file, stage } = feeder;
+  return { bucket, key: results.prefix + file, bytes: 0, sequencer: undefined, stage };
+}
+
 function formDecode(key: string): string {
   return new URLSearchParams(`key=${key.replaceAll('&', '%26')}`).get('key')!;
 }
 
-export function identify({ sequencer, ...source }: Upload): { id: string; source: Source } {
+export function identify({ sequencer, stage: _, ...source }: Upload): { id: string; source: Source } {
   return { id: runIdOf(source.bucket, source.key, source.versionId ?? `${sequencer} ${source.eTag}`), source };
 }

@@ -1,6 +1,7 @@
 import type { PlannedStep } from '../../shared/steps/policy.ts';
 import { Rejection } from '../../shared/steps/step.ts';
-import { Deferral, type Gate } from '../../shared/steps/with-policy.ts';
+import { Deferral } from '../../shared/steps/deferral.ts';
+import type { Gate } from '../../shared/steps/with-policy.ts';
 import { sharedState, type StateLocation } from './shared-state.ts';
 
 interface BreakerState {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Attempt } from '../../shared/steps/attempt.ts';
-import { Deferral, type Gate } from '../../shared/steps/with-policy.ts';
+import { Deferral } from '../../shared/steps/deferral.ts';
+import type { Gate } from '../../shared/steps/with-policy.ts';
 import { sharedState, type StateLocation } from './shared-state.ts';
 
 /** One write books the slots of this long, so that a high rate does not make a hot key. */

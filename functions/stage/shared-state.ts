@@ -1,6 +1,6 @@
 import type { Change, Key, Table } from '../../shared/runs/ledger/table.ts';
 import type { StepLogger } from '../../shared/steps/step.ts';
-import { Deferral } from '../../shared/steps/with-policy.ts';
+import { Deferral } from '../../shared/steps/deferral.ts';
 
 export interface StateLocation {
   table: Table;

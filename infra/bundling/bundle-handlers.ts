@@ -10,7 +10,7 @@ import { scratchFolder } from './scratch-folder.ts';
 import { makeSourceMapPortable } from './source-map.ts';
 
 /** A folder under `functions/`. */
-export type HandlerKind = StageTopology['kind'] | 'finish' | 'dead-letter' | 'answer' | 'widget';
+export type HandlerKind = StageTopology['kind'] | 'finish' | 'dead-letter' | 'answer' | 'intake' | 'widget';
 
 export interface HandlerBundles {
   /** The folder that holds a kind's `index.mjs` and its source map, and nothing else. */
@@ -23,6 +23,7 @@ export interface HandlerBundles {
 export function handlerKinds({ stages }: Topology): HandlerKind[] {
   const kinds = new Set<HandlerKind>([...stages.map((stage) => stage.kind), 'finish', 'dead-letter', 'widget']);
   if (kinds.has('approval')) kinds.add('answer');
+  if (stages.some((stage) => stage.kind === 'read' && stage.intake)) kinds.add('intake');
   return [...kinds];
 }
 

@@ -3,6 +3,7 @@ import pMap from 'p-map';
 import type { Client, Receipt } from '../../shared/client/index.ts';
 import { EXIT } from './exit-codes.ts';
 import type { OperatorOptions } from './operator-command.ts';
+import { replyOption } from './reply-option.ts';
 import { connectTarget } from './target.ts';
 import { print, printJson, say } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
@@ -12,6 +13,7 @@ type Decision = 'approve' | 'reject';
 interface Options extends OperatorOptions {
   run?: string;
   comment?: string;
+  reply?: unknown;
 }
 
 /** Well within the rate at which Step Functions takes answers. */
@@ -19,6 +21,7 @@ const AT_ONCE = 8;
 
 /** Makes a command give one decision to the approvals that it is told. */
 export function deciding(decision: Decision, command: Command): void {
+  if (decision === 'approve') command.addOption(replyOption());
   command
     .argument('[approval...]', 'IDs, as "millrace approvals" lists them')
     .option('--run <run>', 'every record of this run that is waiting now')
@@ -27,14 +30,16 @@ export function deciding(decision: Decision, command: Command): void {
 }
 
 async function decide(decision: Decision, given: string[], options: Options): Promise<void> {
-  const { run, comment, json } = options;
+  const { run, comment, reply, json } = options;
   const named = given.length > 0;
   if (named === (run !== undefined)) throw new UsageError('Give either the IDs of approvals or --run <run>.');
 
   const client = await connectTarget(options);
   const ids = run === undefined ? [...new Set(given)] : await waitingIn(client, run);
   const by = await client.identity();
-  const receipts = await pMap(ids, (id) => client.decide(id, decision, { by, comment }), { concurrency: AT_ONCE });
+  const receipts = await pMap(ids, (id) => client.decide(id, decision, { by, comment, reply }), {
+    concurrency: AT_ONCE,
+  });
 
   if (json) printJson(receipts);
   else for (const receipt of receipts) print(`${receipt.approvalId}  ${describeReceipt(receipt)}`);
@@ -49,8 +54,8 @@ async function waitingIn(client: Client, runId: string): Promise<string[]> {
   return ids;
 }
 
-function describeReceipt({ result, decision }: Receipt): string {
-  if (!decision) return 'not decided: there is no such approval';
+function describeReceipt({ result, decision, problem = 'there is no such approval' }: Receipt): string {
+  if (!decision) return `not decided: ${problem}`;
   if (result === 'accepted') return decision.outcome;
   return `not decided: it was already ${decision.outcome}${decision.by === null ? '' : ` by ${decision.by}`}`;
 }

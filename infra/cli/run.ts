@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { replyOption } from './reply-option.ts';
 
 export interface RunOptions {
   out: string;
@@ -6,6 +7,8 @@ export interface RunOptions {
   json?: boolean;
   chaos?: number;
   to?: string;
+  reply?: unknown;
+  with?: [key: string, path: string][];
 }
 
 export function addRun(program: Command): void {
@@ -16,6 +19,8 @@ export function addRun(program: Command): void {
     .argument('<file...>', 'each one is a run')
     .option('--out <dir>', 'where each file gets a folder of results', 'out')
     .addOption(new Option('--decide <decision>', 'answer every approval this way').choices(['approve', 'reject']))
+    .addOption(replyOption())
+    .option('--with <key=path>', 'put a file in the input bucket first, for fileTable(); repeatable', addFile)
     .option('--json', 'print one object with the reports, requests, faults and cost')
     .option('--chaos <seed>', 'disturb about one AWS call in ten', seed)
     .option('--to <stage>', 'the read stage that takes the files (default: the first)')
@@ -29,4 +34,10 @@ export function addRun(program: Command): void {
 function seed(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A seed is a whole number, such as 7.');
   return Number(text);
+}
+
+function addFile(text: string, earlier: RunOptions['with'] = []): RunOptions['with'] {
+  const [, key, path] = /^(.+?)=(.+)$/.exec(text) ?? [];
+  if (!key || !path) throw new InvalidArgumentError('Give a key and a path, as in reference/prices.csv=./prices.csv.');
+  return [...earlier, [key, path]];
 }

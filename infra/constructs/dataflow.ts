@@ -4,6 +4,7 @@ import { Construct } from 'constructs';
 import {
   FINISH_STAGE,
   type FunctionSettings,
+  type Intake,
   type StageTopology,
   type Topology,
 } from '../../shared/pipeline/topology.ts';
@@ -11,6 +12,7 @@ import { ENVIRONMENT } from '../../shared/runs/environment.ts';
 import type { HandlerKind } from '../bundling/bundle-handlers.ts';
 import { ApprovalMachine } from './approval-machine.ts';
 import { ApprovalQueues } from './approval-queues.ts';
+import { Edges, type Existing } from './edges.ts';
 import * as grants from './grants.ts';
 import type { CodeOf } from './handler-assets.ts';
 import { queuePair, type QueuePair } from './queues.ts';
@@ -26,11 +28,16 @@ export interface DataflowProps {
   topics: Topics;
   codeOf: CodeOf;
   hosting: Hosting;
+  existing: Existing;
 }
 
 const FINISH: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 900, environment: {} };
 const DEAD_LETTER: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 300, environment: {} };
 const ANSWER: FunctionSettings = { memoryMb: 512, timeoutSeconds: 30, environment: {} };
+const INTAKE: FunctionSettings = { memoryMb: 1024, timeoutSeconds: 120, environment: {} };
+
+/** No stage's name holds an underscore. */
+const INTAKE_SUFFIX = '_intake';
 
 /** A message is a parcel of thousands of records, and it gets the whole timeout to itself. */
 const PARCELS_PER_INVOCATION = 1;
@@ -45,6 +52,7 @@ export class Dataflow extends Construct {
   readonly workers: Worker[] = [];
   /** Present when the pipeline asks for approvals. */
   readonly approvalQueues: ApprovalQueues | undefined;
+  readonly edges: Edges;
 
   private readonly props: DataflowProps;
 
@@ -52,6 +60,7 @@ export class Dataflow extends Construct {
     super(scope, id);
     this.props = props;
     const { stages } = props.topology;
+    this.edges = new Edges(props.topology, props.existing, (name) => this.scopeOf(name));
 
     // Queues and state machines come first, because any function may be granted any of them.
     for (const { name, settings } of [...stages, { name: FINISH_STAGE, settings: FINISH }])
@@ -77,6 +86,7 @@ export class Dataflow extends Construct {
 
   /** The queue that belongs to a function, with its dead-letter queue. The dead-letter function has none. */
   inboxOf(name: string): QueuePair | undefined {
+    if (name.endsWith(INTAKE_SUFFIX)) return this.edges.inboundPairs.get(name.slice(0, -INTAKE_SUFFIX.length));
     if (name !== 'answer' || !this.approvalQueues) return this.stageQueues.get(name);
     return { queue: this.approvalQueues.answers, deadLetterQueue: this.approvalQueues.deadAnswers };
   }
@@ -133,7 +143,10 @@ export class Dataflow extends Construct {
       stage.sendsTo.map((name) => this.queueOf(name)),
     );
 
-    if (stage.kind === 'read') grants.grantUploads(worker, storage, stage.prefix);
+    this.grantBlobs(worker, stage.blobsFrom ?? []);
+    if (stage.kind === 'read') grants.grantUploads(worker, storage.inputBucket, stage.prefix);
+    if (stage.kind === 'read' && stage.intake) this.addIntake(stage.name, stage.intake);
+    if (stage.kind === 'stage') this.edges.connect(worker, stage, storage);
     if (approval) {
       grants.grantListing(worker, storage);
       grants.grantStart(worker, approval.machine);
@@ -142,9 +155,30 @@ export class Dataflow extends Construct {
     }
   }
 
+  private addIntake(stage: string, { batchSize, waitSeconds }: Intake): void {
+    const worker = this.addWorker(stage + INTAKE_SUFFIX, 'intake', INTAKE, { [ENVIRONMENT.intakeOf]: stage });
+    const queue = this.edges.inbound(stage, INTAKE.timeoutSeconds);
+    worker.consume([queue], batchSize, { waitSeconds, ownsQueues: this.edges.inboundPairs.has(stage) });
+    queue.encryptionMasterKey?.grantDecrypt(worker.role);
+    grants.grantWorkingData(worker, this.props.storage);
+    const { sendsTo } = this.props.topology.stages.find(({ name }) => name === stage)!;
+    grants.grantSend(
+      worker,
+      sendsTo.map((name) => this.queueOf(name)),
+    );
+  }
+
+  /** @param sources the read stages whose uploads the function may be handed as blobs */
+  private grantBlobs(worker: Worker, sources: string[]): void {
+    for (const stage of this.props.topology.stages) {
+      if (stage.kind !== 'read' || !stage.wholeFiles || !sources.includes(stage.name)) continue;
+      grants.grantUploads(worker, this.props.storage.inputBucket, stage.prefix);
+    }
+  }
+
   /** Both of these can end a run: they write its results, announce it and withdraw its approvals. */
   private addRunEnder(kind: 'finish' | 'dead-letter', settings: FunctionSettings, queues: Queue[]): void {
-    const { storage, topics } = this.props;
+    const { storage, topics, topology } = this.props;
     const worker = this.addWorker(kind, kind, settings, {
       [ENVIRONMENT.outputBucket]: storage.outputBucket.bucketName,
       [ENVIRONMENT.finishedTopicArn]: topics.finished.topicArn,
@@ -153,6 +187,7 @@ export class Dataflow extends Construct {
     grants.grantListing(worker, storage);
     grants.grantWorkingData(worker, storage);
     grants.grantResults(worker, storage, topics.finished);
+    this.grantBlobs(worker, topology.writesFiles ? topology.stages.map(({ name }) => name) : []);
     grants.grantSend(
       worker,
       [...this.stageQueues.values()].map((pair) => pair.queue),

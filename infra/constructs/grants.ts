@@ -18,14 +18,20 @@ export function grantListing(worker: Worker, { ledger }: Storage): void {
 }
 
 export function grantWorkingData(worker: Worker, { workBucket }: Storage): void {
-  grantObjects(worker, ['s3:GetObject', 's3:PutObject'], workBucket);
+  grantObjects(worker, ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload'], workBucket);
   grantNotFound(worker, workBucket);
 }
 
-export function grantUploads(worker: Worker, { inputBucket }: Storage, prefix: string): void {
-  grantObjects(worker, ['s3:GetObject', 's3:GetObjectVersion'], inputBucket, prefix);
-  grantNotFound(worker, inputBucket);
-  inputBucket.encryptionKey?.grantDecrypt(worker.role);
+export function grantUploads(worker: Worker, bucket: IBucket, prefix: string): void {
+  grantObjects(worker, ['s3:GetObject', 's3:GetObjectVersion'], bucket, prefix);
+  grantNotFound(worker, bucket);
+  bucket.encryptionKey?.grantDecrypt(worker.role);
+}
+
+export function grantFile(worker: Worker, bucket: IBucket, key: string): void {
+  worker.allow(['s3:GetObject'], [bucket.arnForObjects(literally(key))]);
+  grantNotFound(worker, bucket);
+  bucket.encryptionKey?.grantDecrypt(worker.role);
 }
 
 export function grantResults(worker: Worker, { outputBucket }: Storage, finished: ITopic): void {
@@ -53,10 +59,14 @@ function grantNotFound(worker: Worker, bucket: IBucket): void {
 }
 
 function grantObjects(worker: Worker, actions: string[], bucket: IBucket, prefix = ''): void {
-  // IAM takes `${*}`, `${?}` and `${$}` for the characters themselves.
-  const keys = `${prefix.replace(/[*?$]/g, (special) => `\${${special}}`)}*`;
+  const keys = `${literally(prefix)}*`;
   worker.allow(actions, [bucket.arnForObjects(keys)]);
 
   const objects = inFinding(worker, bucket.arnForObjects(keys));
   acknowledge(worker.role, `IAM5[Resource::${objects}]`, 'Object keys are known only at run time.');
+}
+
+/** IAM takes `${*}`, `${?}` and `${$}` for the characters themselves. */
+function literally(key: string): string {
+  return key.replace(/[*?$]/g, (special) => `\${${special}}`);
 }

@@ -1,10 +1,10 @@
 import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
-import type { Table } from 'aws-cdk-lib/aws-dynamodb';
+import type { ITable, Table } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Bucket, IBucket } from 'aws-cdk-lib/aws-s3';
 import type { Topic } from 'aws-cdk-lib/aws-sns';
-import type { Queue } from 'aws-cdk-lib/aws-sqs';
+import type { IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Names } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
@@ -14,6 +14,8 @@ import { Alarms } from './alarms.ts';
 import type { ApprovalQueues } from './approval-queues.ts';
 import { addDashboard } from './dashboard.ts';
 import { Dataflow } from './dataflow.ts';
+import type { Existing } from './edges.ts';
+import { Feeders, type FeedOptions } from './feeders.ts';
 import { withHandlerAssets } from './handler-assets.ts';
 import { LedgerWidgets } from './ledger-widgets.ts';
 import { checkResourceCount } from './limits.ts';
@@ -25,7 +27,7 @@ import { MAX_DEPLOYMENT_LENGTH, type QueuePair } from './queues.ts';
 import { Storage } from './storage.ts';
 import { Topics } from './topics.ts';
 
-export interface MillraceProps {
+export interface MillraceProps extends Existing {
   /** The file whose default export is the pipeline. A relative path starts at the working directory. */
   entry: string;
   /**
@@ -86,8 +88,13 @@ export class Millrace extends Construct {
   readonly approvalQueues: ApprovalQueues | undefined;
   /** Every function, by stage name or as `finish`, `dead-letter` or `answer`. Each one loads the pipeline file. */
   readonly functions: ReadonlyMap<string, LambdaFunction>;
+  /** The tables that `toTable()` fills, by stage name. */
+  readonly tables: ReadonlyMap<string, ITable>;
+  /** The queues that `receive()` reads and `toQueue()` fills, by stage name. */
+  readonly queues: ReadonlyMap<string, IQueue>;
 
   private readonly dataflow: Dataflow;
+  private readonly feeders: Feeders;
 
   constructor(scope: Construct, id: string, props: MillraceProps) {
     super(scope, id);
@@ -102,7 +109,15 @@ export class Millrace extends Construct {
     });
     const topics = new Topics(this, 'Topics');
     const { dataflow, lists } = withHandlerAssets(this, { entry, topology }, (codeOf) => {
-      const flow = new Dataflow(this, 'Flow', { topology, deployment, storage, topics, codeOf, hosting });
+      const flow = new Dataflow(this, 'Flow', {
+        topology,
+        deployment,
+        storage,
+        topics,
+        codeOf,
+        hosting,
+        existing: props,
+      });
       return {
         dataflow: flow,
         lists: new LedgerWidgets(this, 'Widgets', { storage, codeOf, hosting, dataflow: flow }),
@@ -128,7 +143,20 @@ export class Millrace extends Construct {
     this.widgetFunction = lists.worker.function;
     this.approvalQueues = dataflow.approvalQueues;
     this.functions = new Map(dataflow.workers.map((worker) => [worker.name, worker.function]));
+    this.tables = dataflow.edges.tables;
+    this.queues = dataflow.edges.queues;
     this.dataflow = dataflow;
+    this.feeders = new Feeders(this, dataflow);
+  }
+
+  /**
+   * Has each run of this pipeline that succeeds begin a run of the other, on one of its outputs.
+   *
+   * @example
+   * orders.feed(billing, { output: 'priced' });
+   */
+  feed(other: Millrace, options: FeedOptions): void {
+    other.feeders.add(this.feeders, options);
   }
 
   /** The function of a stage, or the one named `finish`, `dead-letter` or `answer`. */

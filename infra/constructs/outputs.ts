@@ -34,6 +34,7 @@ export function addOutputs(scope: Construct, props: OutputsProps): void {
 function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): Deployment {
   const readers = topology.stages.filter((stage) => stage.kind === 'read');
   const { approvalQueues } = dataflow;
+  const { tables, queues } = dataflow.edges;
   return {
     version: 1,
     pipeline: topology.name,
@@ -45,6 +46,10 @@ function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): De
     finishedTopicArn: topics.finished.topicArn,
     prefixes: Object.fromEntries(readers.map(({ name, prefix }) => [name, prefix])),
     graph: graphOf(topology),
+    ...(tables.size > 0 && {
+      tables: Object.fromEntries([...tables].map(([name, { tableName }]) => [name, tableName])),
+    }),
+    ...(queues.size > 0 && { queues: Object.fromEntries([...queues].map(([name, { queueUrl }]) => [name, queueUrl])) }),
     ...(approvalQueues && {
       approvalQueues: {
         requests: approvalQueues.requests.queueUrl,

@@ -17,7 +17,8 @@ const LONGEST_RETENTION = Duration.days(14);
 const SOURCE_RETENTION = Duration.days(10);
 
 export interface QueuePairProps {
-  queueName: string;
+  /** Without one, CloudFormation names the queues. */
+  queueName?: string;
   /** The timeout of the function that reads the queue. */
   timeoutSeconds: number;
   /** The timeout of the function that reads the dead letters, or would. */
@@ -37,7 +38,7 @@ export function visibilitySeconds(timeoutSeconds: number): number {
 /** A queue that one of our functions reads, and its dead-letter queue. */
 export function queuePair(scope: Construct, props: QueuePairProps): QueuePair {
   const deadLetterQueue = secureQueue(scope, 'DeadLetters', {
-    queueName: props.queueName + DEAD_LETTER_SUFFIX,
+    queueName: props.queueName && props.queueName + DEAD_LETTER_SUFFIX,
     retentionPeriod: LONGEST_RETENTION,
     visibilityTimeout: Duration.seconds(visibilitySeconds(props.deadLetterTimeoutSeconds)),
   });
@@ -51,9 +52,9 @@ export function queuePair(scope: Construct, props: QueuePairProps): QueuePair {
 }
 
 /** A queue that a system outside the stack may read. */
-export function outboundQueue(scope: Construct, id: string, queueName: string): Queue {
+export function outboundQueue(scope: Construct, id: string, queueName?: string): Queue {
   const queue = secureQueue(scope, id, { queueName, retentionPeriod: LONGEST_RETENTION });
-  acknowledge(queue, 'SQS3', 'An outside system reads this queue on its own terms; the ledger keeps what it says.');
+  acknowledge(queue, 'SQS3', 'An outside system reads this queue on its own terms, dead letters included.');
   return queue;
 }
 

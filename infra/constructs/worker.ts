@@ -79,16 +79,18 @@ export class Worker extends Construct {
   }
 
   /** Triggers the function from each queue. A trigger lives under its queue, so it comes and goes with the queue. */
-  consume(queues: IQueue[], batchSize: number): void {
+  consume(queues: IQueue[], batchSize: number, { waitSeconds = 0, ownsQueues = true } = {}): void {
     this.allow(
       ['sqs:ReceiveMessage', 'sqs:DeleteMessage', 'sqs:ChangeMessageVisibility', 'sqs:GetQueueAttributes'],
       queues.map((queue) => queue.queueArn),
     );
     for (const queue of queues) {
-      new EventSourceMapping(queue, 'Trigger', {
+      // The user's own queue may be another stack's, which must not come to depend on ours.
+      new EventSourceMapping(ownsQueues ? queue : this, 'Trigger', {
         target: this.function,
         eventSourceArn: queue.queueArn,
         batchSize,
+        maxBatchingWindow: waitSeconds > 0 ? Duration.seconds(waitSeconds) : undefined,
         reportBatchItemFailures: true,
         // Unlike reserved concurrency, a limit on the trigger spends no receives on throttled invocations.
         maxConcurrency: this.settings.concurrency,

@@ -15,7 +15,7 @@ import { downloadResults, openResult } from './results.ts';
 import { reportOf, statusOf, summaryOf, type RunSummary } from './run-state.ts';
 import { trace, type Trace } from './trace.ts';
 import type { StageControl } from './triggers.ts';
-import { upload, type Uploaded, type UploadOptions, type UploadSource } from './upload.ts';
+import { asFile, upload, type Uploaded, type UploadOptions, type UploadSource } from './upload.ts';
 
 export interface WaitOptions {
   /**
@@ -32,6 +32,11 @@ export interface DecideOptions {
   by?: string | undefined;
   /** @default none */
   comment?: string | undefined;
+  /**
+   * What an `ask` is approved with. One that does not fit its schema fails the record, which a redrive asks about again.
+   * @default none
+   */
+  reply?: unknown;
 }
 
 interface Revision {
@@ -68,6 +73,16 @@ export class Client {
     const uploaded = await upload(source, options, this.deployment, this.services.s3);
     this.#begun.add(uploaded.runId);
     return uploaded;
+  }
+
+  /**
+   * Begins a run of these records. They travel as JSON, and the stage's schema checks them.
+   *
+   * @example
+   * const { runId } = await client.send([{ sku: 'A-1', quantity: 2 }], { to: 'orders' });
+   */
+  async send(records: Iterable<unknown> | AsyncIterable<unknown>, options: UploadOptions = {}): Promise<Uploaded> {
+    return this.upload(asFile(records), options);
   }
 
   /** Gives the report once the run has ended, however it ended. */
@@ -110,7 +125,7 @@ export class Client {
       throw new ClientError(`A decision is "approve" or "reject", got ${JSON.stringify(decision)}.`);
     }
     const by = options.by ?? (await this.identity());
-    return this.#decisions.answer({ approvalId, decision, by, comment: options.comment }, randomUUID());
+    return this.#decisions.answer({ ...options, approvalId, decision, by }, randomUUID());
   }
 
   /** The ARN that AWS knows the caller by. */

@@ -1,6 +1,7 @@
 export type { Casualty } from '../runs/casualties.ts';
 export type { Receipt } from '../runs/decisions.ts';
-export type { ApprovalRequest, Decision } from '../runs/ledger/approvals.ts';
+export type { ApprovalRequest } from '../runs/ledger/approvals.ts';
+export type { Decision } from '../runs/decision.ts';
 export type { Report, RunStatus } from '../runs/report.ts';
 export type { AwsConfig } from '../runs/services.ts';
 export { ClientError } from './client-error.ts';

@@ -1,4 +1,4 @@
-import type { Decision } from '../runs/ledger/approvals.ts';
+import type { Decision } from '../runs/decision.ts';
 import type { Turn } from '../runs/trail.ts';
 
 export type Happening =

@@ -1,8 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
+import { jsonLine } from '../formats/writers.ts';
 import type { Deployment } from '../runs/deployment.ts';
 import { HOPS, runIdOf } from '../runs/run-id.ts';
 import { ClientError } from './client-error.ts';
@@ -43,6 +45,17 @@ export async function upload(source: UploadSource, options: UploadOptions, deplo
     throw new ClientError(`${params.Key} is uploaded, but its run cannot be named: the bucket has versioning off.`);
   }
   return { runId: runIdOf(params.Bucket, params.Key, VersionId), key: params.Key } satisfies Uploaded;
+}
+
+/** Records as a JSON Lines file with a name of its own. */
+export function asFile(records: Iterable<unknown> | AsyncIterable<unknown>): UploadSource {
+  if (typeof records !== 'object' || !(Symbol.iterator in Object(records) || Symbol.asyncIterator in Object(records))) {
+    throw new ClientError('send() takes an array, or another iterable, of records.');
+  }
+  async function* lines(): AsyncGenerator<Buffer> {
+    for await (const record of records) yield Buffer.from(`${jsonLine(record)}\n`);
+  }
+  return { name: `sent-${randomUUID()}.jsonl`, body: Readable.from(lines(), { objectMode: false }) };
 }
 
 function prefixOf({ pipeline, prefixes }: Deployment, to: string | undefined): string {

@@ -1,29 +1,19 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { readOptionProblems, type ReadOptions } from '../formats/reading.ts';
-import { checkName } from './checks.ts';
-import { DefinitionError, shown } from './definition-error.ts';
-import { functionSettings, type FunctionOptions } from './function-options.ts';
-import { Stream, type Draft } from './stream.ts';
+import type { FileRecord } from '../steps/blob-ref.ts';
+import { DefinitionError, requireSchema } from './definition-error.ts';
+import type { Draft } from './draft.ts';
+import type { ReadStage } from './graph.ts';
+import { filesStage, readStage, receiveStage } from './stages/sources.ts';
+import type { FilesOptions, ReceiveOptions, SourceOptions } from './stages/sources.ts';
+import { Stream, type RecordOf } from './stream.ts';
 
-export interface SourceOptions extends ReadOptions, FunctionOptions {
-  /**
-   * Each upload whose key starts with this begins a run.
-   * @default 'inbox/'
-   */
-  prefix?: string;
-  /**
-   * The stage's name.
-   * @default 'read'
-   */
-  name?: string;
-}
-
-type RecordOf<S> = S extends Stream<infer T> ? T : never;
+type Output<Schema extends StandardSchemaV1> = StandardSchemaV1.InferOutput<Schema>;
 
 /** Where a definition starts. */
 export class Builder {
   readonly #draft: Draft;
 
+  /** @internal */
   constructor(draft: Draft) {
     this.#draft = draft;
   }
@@ -34,29 +24,32 @@ export class Builder {
    * @example
    * p.read(z.object({ sku: z.string() }), { prefix: 'inbox/' })
    */
-  read<Schema extends StandardSchemaV1>(
-    schema: Schema,
-    options?: SourceOptions,
-  ): Stream<StandardSchemaV1.InferOutput<Schema>>;
+  read<Schema extends StandardSchemaV1>(schema: Schema, options?: SourceOptions): Stream<Output<Schema>>;
   read(options?: SourceOptions): Stream<Record<string, unknown>>;
   read(first?: StandardSchemaV1 | SourceOptions, second?: SourceOptions): Stream<unknown> {
-    const [schema, given] = first !== undefined && '~standard' in first ? [first, second] : [undefined, first];
-    const { prefix = 'inbox/', name = 'read', concurrency, memory, timeout, environment, ...options } = given ?? {};
-    const label = `Stage "${name}"`;
-    checkName('Stage', name);
-    if (schema === undefined && second !== undefined) {
-      throw new DefinitionError('read() takes a Standard Schema, such as row({ ... }) or z.object({ ... }), first.');
-    }
-    if (typeof prefix !== 'string' || prefix.startsWith('/') || prefix.includes('*')) {
-      throw new DefinitionError(`${label}: prefix must be the start of a key, such as "inbox/", got ${shown(prefix)}.`);
-    }
-    const problems = readOptionProblems(options);
-    if (problems.length > 0) throw new DefinitionError(problems.map((problem) => `${label}: ${problem}`).join('\n'));
+    return this.#from(readStage(...schemaAndOptions('read()', first, second)));
+  }
 
-    const port = { label, consumers: [] };
-    const settings = functionSettings(label, { concurrency, memory, timeout, environment }, '5m');
-    this.#draft.graph.stages.push({ kind: 'read', name, settings, port, prefix, schema, options });
-    return new Stream(this.#draft, [port]);
+  /**
+   * Takes records from a queue, one JSON message each, and from `client.send()`. Each batch of them is a run.
+   *
+   * @example
+   * p.receive(Order, { name: 'orders', batchSize: 500, maxWait: '10s' })
+   */
+  receive<Schema extends StandardSchemaV1>(schema: Schema, options?: ReceiveOptions): Stream<Output<Schema>>;
+  receive(options?: ReceiveOptions): Stream<Record<string, unknown>>;
+  receive(first?: StandardSchemaV1 | ReceiveOptions, second?: ReceiveOptions): Stream<unknown> {
+    return this.#from(receiveStage(...schemaAndOptions('receive()', first, second)));
+  }
+
+  /**
+   * Makes each uploaded file one record. Its bytes stay in S3.
+   *
+   * @example
+   * p.files({ prefix: 'scans/' }).stage('text', (scans) => scans.map(({ blob }, { open }) => textOf(open(blob))))
+   */
+  files(options: FilesOptions = {}): Stream<FileRecord> {
+    return this.#from(filesStage(options));
   }
 
   /**
@@ -68,6 +61,24 @@ export class Builder {
   merge<Streams extends [Stream<unknown>, ...Stream<unknown>[]]>(
     ...streams: Streams
   ): Stream<RecordOf<Streams[number]>> {
-    return Stream.merged(this.#draft, streams);
+    const [first, ...others] = streams;
+    if (!(first instanceof Stream))
+      throw new DefinitionError('merge() takes one or more streams of the same pipeline.');
+    return first.merge(...others) as Stream<RecordOf<Streams[number]>>;
   }
+
+  #from<T>(stage: ReadStage): Stream<T> {
+    this.#draft.graph.stages.push(stage);
+    return new Stream(this.#draft, [stage.port]);
+  }
+}
+
+function schemaAndOptions<Options extends object>(
+  method: string,
+  first: StandardSchemaV1 | Options | undefined,
+  second: Options | undefined,
+): [StandardSchemaV1 | undefined, Partial<Options>] {
+  if (second === undefined && !('~standard' in Object(first))) return [undefined, (first as Options) ?? {}];
+  requireSchema(method, first as StandardSchemaV1);
+  return [first as StandardSchemaV1, second ?? {}];
 }

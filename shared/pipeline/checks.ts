@@ -1,8 +1,8 @@
 import { DefinitionError, shown } from './definition-error.ts';
-import { portsOf, type Graph } from './graph.ts';
+import { endsOf, portsOf, stagesAfter, type Graph } from './graph.ts';
 import { FINISH_STAGE, MAX_NAME_LENGTH } from './topology.ts';
 
-const RESERVED_STAGES = [FINISH_STAGE, 'answer', 'dead-letter'];
+const RESERVED_STAGES = [FINISH_STAGE, 'answer', 'dead-letter', 'widget'];
 const RESERVED_OUTPUTS = ['rejected', 'failed'];
 
 export function checkName(kind: string, name: unknown): void {
@@ -19,6 +19,7 @@ export function checkGraph(name: string, graph: Graph): void {
     ...nameProblems('Output', graph.outputs, RESERVED_OUTPUTS),
     ...prefixProblems(graph),
     ...unconsumedBranches(graph),
+    ...outputsThatVary(graph),
   ];
   if (graph.stages.length === 0) problems.push(`Pipeline "${name}" reads nothing. Start it with read().`);
   if (problems.length > 0) throw new DefinitionError([...new Set(problems)].join('\n'));
@@ -49,4 +50,18 @@ function unconsumedBranches(graph: Graph): string[] {
     .flatMap((stage) => portsOf(stage.port))
     .filter((port) => port.consumers.length === 0)
     .map((port) => `${port.label}: nothing takes its records. End it in write(), sink() or discard(reason).`);
+}
+
+/** An output is the same on every run of a file, and batches that are cut by the clock are not. */
+function outputsThatVary(graph: Graph): string[] {
+  const timed = graph.stages.filter((stage) => stage.kind === 'gather' && stage.gathering.how === 'timed');
+  return timed.flatMap((batch) =>
+    [batch, ...stagesAfter(batch, graph)]
+      .flatMap((stage) => endsOf(stage.port.consumers).filter((end) => end.kind === 'write'))
+      .map(
+        ({ name }) =>
+          `Output "${name}" would differ from run to run, because "${batch.name}" cuts its batches by the clock. ` +
+          'Write the records before it, or take out maxWait.',
+      ),
+  );
 }

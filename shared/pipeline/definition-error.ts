@@ -1,3 +1,5 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+
 /** A pipeline that cannot be deployed as written. The message says what is wrong, where, and what to do. */
 export class DefinitionError extends Error {
   override readonly name = 'DefinitionError';
@@ -25,6 +27,11 @@ export function requireText(what: string, value: unknown): void {
   if (typeof value !== 'string' || value.trim() === '') {
     throw new DefinitionError(`${what} must be some text, got ${shown(value)}.`);
   }
+}
+
+export function requireSchema(what: string, schema: StandardSchemaV1): void {
+  if (typeof schema?.['~standard']?.validate === 'function') return;
+  throw new DefinitionError(`${what} takes a Standard Schema, such as row({ ... }) or z.object({ ... }).`);
 }
 
 /** The command line does not type-check, so a misspelt option would otherwise be ignored without a word. */

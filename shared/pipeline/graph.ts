@@ -1,8 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ReadOptions } from '../formats/reading.ts';
+import type { Decision } from '../runs/decision.ts';
+import type { Gathering } from '../steps/gathering.ts';
 import type { Reducer } from '../steps/reducer.ts';
 import type { PlannedStep } from '../steps/policy.ts';
-import type { FunctionSettings } from './topology.ts';
+import type { Use } from '../steps/supplies.ts';
+import type { FunctionSettings, Intake } from './topology.ts';
 
 /**
  * A place where records come out. Routes, writes and discards hang on ports and run inside the stage that produced
@@ -16,6 +19,7 @@ export interface Port {
 
 export type Consumer =
   | { kind: 'stage'; name: string }
+  /** A reduce, or any other stage that gathers. */
   | { kind: 'reduce'; name: string }
   | { kind: 'write'; name: string }
   | { kind: 'route'; branches: Branch[] }
@@ -39,19 +43,42 @@ export interface ReadStage extends StageBase {
   prefix: string;
   schema: StandardSchemaV1 | undefined;
   options: ReadOptions;
+  /** Each upload is one record, and is not parsed. */
+  wholeFiles?: boolean;
+  /** Present when it also takes records from a queue. */
+  intake?: Intake;
 }
 
 export interface StepsStage extends StageBase {
   kind: 'stage';
   steps: PlannedStep[];
   inFlight: number;
+  uses: Use[];
+  /** Present when only so many of a run's parcels may wait for it. */
+  bound?: Bound | undefined;
+  /** The parallel stage that it answers to. */
+  branchOf?: string;
+}
+
+export interface Bound {
+  capacity: number;
+  whenFull: 'block' | 'drop-newest' | 'drop-oldest';
+}
+
+export interface ParallelStage extends StageBase {
+  kind: 'parallel';
+  /** Each branch's stage, by the property that takes its answer. */
+  branches: Record<string, string>;
 }
 
 export interface ApprovalStage extends StageBase {
   kind: 'approval';
   waitSeconds: number;
-  onExpiry: 'reject' | 'approve' | 'fail';
   show: ((record: never) => unknown) | undefined;
+  /** Present when an approval has to come with a reply. */
+  reply?: StandardSchemaV1;
+  /** Gives the record's next value or a verdict, or throws to fail it. */
+  settle(record: unknown, decision: Decision): unknown;
 }
 
 export interface ReduceStage extends StageBase {
@@ -59,11 +86,23 @@ export interface ReduceStage extends StageBase {
   reducer: Reducer;
 }
 
-export type Stage = ReadStage | StepsStage | ApprovalStage | ReduceStage;
+export interface GatherStage extends StageBase {
+  kind: 'gather';
+  gathering: Gathering;
+  uses: Use[];
+}
+
+export type Stage = ReadStage | StepsStage | ParallelStage | ApprovalStage | ReduceStage | GatherStage;
+
+/** Whether it takes a run's records as a whole, and starts root parcels of its own. */
+export function gathers({ kind }: Pick<Stage, 'kind'>): boolean {
+  return kind === 'reduce' || kind === 'gather';
+}
 
 export interface Output {
   name: string;
-  format: 'jsonl' | 'csv';
+  /** Of `files`, each record is a file in a folder of the output's name, and the output's own file lists them. */
+  format: 'jsonl' | 'csv' | 'files';
   columns: readonly string[] | undefined;
 }
 
@@ -74,7 +113,7 @@ export interface Graph {
 }
 
 export function fileOf(output: Output): string {
-  return `${output.name}.${output.format}`;
+  return `${output.name}.${output.format === 'csv' ? 'csv' : 'jsonl'}`;
 }
 
 /** The consumers behind a port, routes seen through. */
@@ -92,5 +131,18 @@ export function portsOf(port: Port): Port[] {
 
 export function nextStages(stage: Stage): string[] {
   const ends = endsOf(stage.port.consumers).filter((end) => end.kind === 'stage' || end.kind === 'reduce');
-  return [...new Set(ends.map((end) => end.name))];
+  const branches = stage.kind === 'parallel' ? Object.values(stage.branches) : [];
+  return [...new Set([...branches, ...ends.map((end) => end.name)])];
+}
+
+/** Every stage that the records of this one, or anything made of them, can get to. */
+export function stagesAfter(stage: Stage, { stages }: Graph): Stage[] {
+  const reached = new Set(nextStages(stage));
+  for (const later of stages) if (reached.has(later.name)) for (const name of nextStages(later)) reached.add(name);
+  return stages.filter(({ name }) => reached.has(name));
+}
+
+/** Whether what it passes on is other than what it took. If so, it counts the records that it took. */
+export function makesNewRecords(stage: Stage): boolean {
+  return stage.kind === 'reduce' || (stage.kind === 'gather' && !['release', 'order'].includes(stage.gathering.how));
 }

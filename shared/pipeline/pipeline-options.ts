@@ -1,8 +1,10 @@
 import type { Report } from '../runs/report.ts';
 import { checkPolicy, type Policy } from '../steps/policy.ts';
+import type { UploadInfo } from '../steps/resource.ts';
 import { DefinitionError, knownOptions, requireFunction, shown, wholeNumber } from './definition-error.ts';
 import { DAY_MS, milliseconds, type Duration } from './duration.ts';
 import type { Graph } from './graph.ts';
+import type { Provision } from './provision.ts';
 
 /** A run fails when its rejected and failed records together are past either limit. */
 export interface Tolerance {
@@ -45,18 +47,41 @@ export interface PipelineOptions {
    * @default nothing
    */
   cleanUp?: (report: Report) => unknown;
+  /**
+   * Picks the runs whose parcels go before all others. When it throws, the run is not urgent.
+   * @default none is urgent
+   */
+  urgent?: (upload: UploadInfo) => boolean;
+  /**
+   * Providers of resources and values of parameters, as in `[Database.from({ setUp }), Currency.is('EUR')]`.
+   * @default none
+   */
+  provide?: Provision[];
 }
 
 export interface PipelineSettings {
   tolerance: Tolerance | undefined;
   parcelSize: number;
   capacity: number;
+  /** The smallest capacity among the stages that block when they are full. No tuning goes past it. */
+  mostCapacity: number;
   runTimeoutMs: number;
   redriveWindowMs: number;
   cleanUp: PipelineOptions['cleanUp'];
+  urgent: PipelineOptions['urgent'];
 }
 
-const OPTIONS = ['defaults', 'tolerance', 'parcelSize', 'capacity', 'runTimeout', 'redriveWindow', 'cleanUp'];
+const OPTIONS = [
+  'defaults',
+  'tolerance',
+  'parcelSize',
+  'capacity',
+  'runTimeout',
+  'redriveWindow',
+  'cleanUp',
+  'urgent',
+  'provide',
+];
 
 export function pipelineSettings(name: string, options: PipelineOptions, graph: Graph): PipelineSettings {
   const where = `Pipeline "${name}"`;
@@ -65,6 +90,9 @@ export function pipelineSettings(name: string, options: PipelineOptions, graph: 
   checkPolicy(`${where}, defaults`, defaults);
   if (tolerance) checkTolerance(`${where}: tolerance`, tolerance);
   if (options.cleanUp !== undefined) requireFunction(`${where}: cleanUp`, options.cleanUp);
+  if (options.urgent !== undefined) requireFunction(`${where}: urgent`, options.urgent);
+  const bounds = graph.stages.flatMap((stage) => (stage.kind === 'stage' && stage.bound) || []);
+  const mostCapacity = Math.min(...bounds.flatMap((bound) => (bound.whenFull === 'block' ? [bound.capacity] : [])));
 
   const waitMs = graph.stages.reduce(
     (sum, stage) => sum + (stage.kind === 'approval' ? stage.waitSeconds * 1000 : 0),
@@ -73,11 +101,13 @@ export function pipelineSettings(name: string, options: PipelineOptions, graph: 
   return {
     tolerance,
     parcelSize: wholeNumber(`${where}: parcelSize`, parcelSize, 1, 100_000),
-    capacity: wholeNumber(`${where}: capacity`, capacity, 1, 10_000),
+    capacity: Math.min(mostCapacity, wholeNumber(`${where}: capacity`, capacity, 1, 10_000)),
+    mostCapacity,
     runTimeoutMs:
       runTimeout === undefined ? 2 * DAY_MS + waitMs : milliseconds(`${where}: runTimeout`, runTimeout, '1s', '1000d'),
     redriveWindowMs: milliseconds(`${where}: redriveWindow`, redriveWindow, '0s', '365d'),
     cleanUp: options.cleanUp,
+    urgent: options.urgent,
   };
 }
 

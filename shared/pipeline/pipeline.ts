@@ -3,10 +3,12 @@ import { Builder } from './builder.ts';
 import { checkGraph, checkName } from './checks.ts';
 import { DefinitionError, requireFunction } from './definition-error.ts';
 import { DAY_MS } from './duration.ts';
-import { endsOf, fileOf, nextStages, type Graph, type Output, type Stage } from './graph.ts';
+import { endsOf, fileOf, type Graph, type Output, type Stage } from './graph.ts';
 import { pipelineSettings, type PipelineOptions, type PipelineSettings } from './pipeline-options.ts';
+import { provided } from './provision.ts';
 import { Reach } from './reach.ts';
-import { FINISH_STAGE, type StageRole, type StageTopology, type Topology } from './topology.ts';
+import { stageTopology } from './stage-topology.ts';
+import type { Topology } from './topology.ts';
 
 /** Registered, because the command line and a user's bundle each hold their own copy of this module. */
 const BRAND = Symbol.for('millrace.pipeline');
@@ -24,6 +26,8 @@ export class Pipeline implements Graph {
 
   constructor(name: string, options: PipelineOptions, graph: Graph) {
     checkGraph(name, graph);
+    // A stream that is kept and used after this would otherwise add a stage that nothing deploys.
+    Object.freeze(graph);
     this.name = name;
     this.stages = graph.stages;
     this.outputs = graph.outputs;
@@ -37,8 +41,9 @@ export class Pipeline implements Graph {
     const longest = 2 * this.settings.runTimeoutMs + this.settings.redriveWindowMs;
     return {
       name: this.name,
-      stages: this.stages.map((stage) => this.#topologyOf(stage)),
+      stages: this.stages.map((stage) => stageTopology(stage, this)),
       retentionDays: Math.ceil(longest / DAY_MS) + 1,
+      ...(this.outputs.some(({ format }) => format === 'files') && { writesFiles: true }),
     };
   }
 
@@ -53,31 +58,6 @@ export class Pipeline implements Graph {
     if (stage.kind !== kind) throw new Error(`Stage "${name}" is of the kind ${stage.kind}, not ${kind}.`);
     return stage as Extract<Stage, { kind: Kind }>;
   }
-
-  #topologyOf(stage: Stage): StageTopology {
-    const next = nextStages(stage);
-    // Whichever stage finishes a parcel may be the one that lets a reader or a reduce go on.
-    const feeds = this.stages.filter(({ kind }) => kind === 'read' || kind === 'reduce').map(({ name }) => name);
-    // A redrive starts at the feed, which sends each failed record straight to the stage it failed in.
-    const redriven = feeds.includes(stage.name) ? this.reach.stagesAfter(stage.name) : [];
-    const sendsTo = [...new Set([stage.name, ...next, ...redriven, ...feeds, FINISH_STAGE])];
-    const written = endsOf(stage.port.consumers).flatMap((end) => (end.kind === 'write' ? [end.name] : []));
-    const writes = this.outputs.filter(({ name }) => written.includes(name)).map(fileOf);
-    return {
-      ...roleOf(stage),
-      name: stage.name,
-      settings: stage.settings,
-      next,
-      sendsTo,
-      ...(writes.length > 0 && { writes }),
-    };
-  }
-}
-
-function roleOf(stage: Stage): StageRole {
-  if (stage.kind === 'read') return { kind: 'read', prefix: stage.prefix };
-  if (stage.kind === 'approval') return { kind: 'approval', waitSeconds: stage.waitSeconds };
-  return { kind: stage.kind };
 }
 
 function shapeOf({ stages, outputs }: Graph): string {
@@ -116,7 +96,9 @@ export function pipeline(name: string, ...rest: [Build] | [PipelineOptions, Buil
   requireFunction(`Pipeline "${name}": its definition`, build);
 
   const graph: Graph = { stages: [], outputs: [] };
-  if (build(new Builder({ graph, defaults: options.defaults ?? {} })) instanceof Promise) {
+  const { defaults = {}, provide = [] } = options;
+  const draft = { graph, defaults, prefix: '', provided: provided(`Pipeline "${name}"`, provide) };
+  if (build(new Builder(draft)) instanceof Promise) {
     throw new DefinitionError(`Pipeline "${name}": its definition cannot be async. Await what it needs above it.`);
   }
   return new Pipeline(name, options, graph);

@@ -1,4 +1,4 @@
-import { endsOf, portsOf, type Consumer, type Graph, type Port } from './graph.ts';
+import { endsOf, gathers, portsOf, type Consumer, type Graph, type Port } from './graph.ts';
 
 /** Where records can get to. A record's way ends at a reduce: what comes out of one is a new record. */
 export class Reach {
@@ -9,7 +9,7 @@ export class Reach {
 
   constructor(graph: Graph) {
     this.#graph = graph;
-    const reduces = graph.stages.filter((stage) => stage.kind === 'reduce').map((stage) => stage.name);
+    const reduces = graph.stages.filter(gathers).map((stage) => stage.name);
 
     for (const stage of graph.stages.toReversed()) {
       const ends = this.#endsBehind(stage.port.consumers);

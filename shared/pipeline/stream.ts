@@ -1,102 +1,46 @@
-import { planSteps, type Policy, type StepOptions } from '../steps/policy.ts';
-import { toReducer, type KeyedReducer, type ReduceKey, type WholeReducer } from '../steps/reducer.ts';
-import type { StepFunction } from '../steps/step.ts';
-import { Steps } from '../steps/steps.ts';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Transform } from '../steps/gathering.ts';
+import type { KeyedReducer, ReduceKey, WholeReducer } from '../steps/reducer.ts';
+import type { Resources, Used } from '../steps/resource.ts';
+import { Steps, type Chain, type With } from '../steps/steps.ts';
 import { checkName } from './checks.ts';
-import { DefinitionError, knownOptions, oneOf, requireFunction, requireText, wholeNumber } from './definition-error.ts';
-import { milliseconds, type Duration } from './duration.ts';
-import { FUNCTION_OPTIONS, functionSettings, type FunctionOptions } from './function-options.ts';
-import type { Consumer, Graph, Port, Stage } from './graph.ts';
+import { DefinitionError, requireFunction } from './definition-error.ts';
+import { addStage } from './draft.ts';
+import type { FunctionOptions } from './function-options.ts';
+import type { Port, Stage } from './graph.ts';
+import { addRunApproval, approvalStage, askStage } from './stages/approvals.ts';
+import type { ApproveOptions, ApproveRunOptions, AskOptions } from './stages/approvals.ts';
+import { batchStage, groupStage, reduceStage, transformStage } from './stages/gathers.ts';
+import type { GroupOptions, StreamBatchOptions } from './stages/gathers.ts';
+import { addParallel, type Branches, type ParallelOptions } from './stages/parallel.ts';
+import { addRoute, planned } from './stages/routes.ts';
+import { stepsStage, type StageOptions } from './stages/steps-stage.ts';
+import { StreamEnds, type NoResources } from './stream-ends.ts';
+import { settleParameters, type SubPipeline } from './sub-pipeline.ts';
 
-/** A definition while it is being written. */
-export interface Draft {
-  graph: Graph;
-  defaults: Policy;
-}
+export type RecordOf<S> = S extends Stream<infer T> ? T : never;
 
-export interface StageOptions extends FunctionOptions {
-  /**
-   * How many records one instance of the function works on at once.
-   * @default 10
-   */
-  inFlight?: number;
-}
-
-export interface SinkOptions<T> extends StageOptions {
-  /** @default the pipeline's defaults */
-  policy?: StepOptions<T, unknown>;
-}
-
-export interface ApproveOptions<T> extends Omit<FunctionOptions, 'timeout'> {
-  /** How long an approver has to answer, `'1s'` to `'360d'`. */
-  timeout: Duration;
-  /**
-   * What becomes of a record that nobody answers for. A failed one is asked about again by a redrive.
-   * @default 'reject'
-   */
-  onExpiry?: 'reject' | 'approve' | 'fail';
-  /**
-   * What the approver sees.
-   * @default the whole record
-   */
-  show?: (record: T) => unknown;
-}
-
-export interface CsvOptions<T> {
-  /**
-   * The columns to write, in order. With them, even an output of no records has a header.
-   * @default every key of any record, in the order first seen
-   */
-  columns?: readonly (keyof T & string)[];
-}
-
-type Chain<T, U> = (records: Steps<T>) => Steps<U>;
 type Narrowed<T, Test> = Test extends ((record: T) => record is infer U extends T) ? U : T;
 type Routes<T, Tests> = { [Name in keyof Tests]: Stream<Narrowed<T, Tests[Name]>> } & { rest: Stream<T> };
 
 /** Records on their way between stages. Using a stream twice gives every record to both consumers. */
-export class Stream<out T> {
-  readonly #draft: Draft;
-  readonly #ports: Port[];
-
-  constructor(draft: Draft, ports: Port[]) {
-    this.#draft = draft;
-    this.#ports = ports;
-  }
-
-  /** @internal */
-  static merged<T>(draft: Draft, streams: Stream<unknown>[]): Stream<T> {
-    if (streams.length === 0 || !streams.every((stream) => stream instanceof Stream && stream.#draft === draft)) {
-      throw new DefinitionError('merge() takes one or more streams of the same pipeline.');
-    }
-    const ports = streams.flatMap((stream) => stream.#ports);
-    return new Stream(draft, ports);
-  }
-
+export class Stream<out T> extends StreamEnds<T> {
   /**
    * Runs steps in a function of their own, behind a queue of their own.
    *
    * @example
    * lines.stage('price', { concurrency: 20 }, (steps) => steps.filter(isCharged, 'free').map(withTotal))
    */
-  stage<U>(name: string, chain: Chain<T, U>): Stream<U>;
-  stage<U>(name: string, options: StageOptions, chain: Chain<T, U>): Stream<U>;
-  stage<U>(name: string, ...rest: [Chain<T, U>] | [StageOptions, Chain<T, U>]): Stream<U> {
-    const [options, chain] = rest.length === 1 ? [{} as StageOptions, rest[0]] : rest;
-    const where = `Stage "${name}"`;
-    knownOptions(where, options, [...FUNCTION_OPTIONS, 'inFlight']);
-    requireFunction(`${where}: its steps`, chain);
-
-    const chained = chain(new Steps(where, []));
-    if (!(chained instanceof Steps)) {
-      throw new DefinitionError(`${where}: its function must return the steps, as in (steps) => steps.map(...).`);
-    }
-    return this.#into({
-      kind: 'stage',
-      ...stageBase(name, options, '1m'),
-      steps: planSteps(where, chained.list, this.#draft.defaults),
-      inFlight: wholeNumber(`${where}: inFlight`, options.inFlight ?? 10, 1, 10_000),
-    });
+  stage<U>(name: string, chain: Chain<T, U, NoResources>): Stream<U>;
+  stage<U, Given extends Resources = NoResources>(
+    name: string,
+    options: StageOptions<Given>,
+    chain: Chain<T, U, Used<Given>>,
+  ): Stream<U>;
+  stage(name: string, ...rest: [unknown] | [StageOptions, unknown]): Stream<unknown> {
+    const [options, chain] = rest.length === 1 ? [{}, rest[0]] : rest;
+    const declared = Steps.declaredBy(`Stage "${this.named(name)}"`, chain as Chain<T, unknown>);
+    return this.#into(stepsStage(this.draft, this.named(name), options, declared));
   }
 
   /**
@@ -106,17 +50,65 @@ export class Stream<out T> {
    * const { large, rest } = lines.route({ large: (line) => line.total >= 500 });
    */
   route<Tests extends Record<string, (record: T) => boolean>>(tests: Tests & { rest?: never }): Routes<T, Tests> {
-    if ('rest' in tests) throw new DefinitionError('route(): "rest" is the branch for records that pass no test.');
+    const branches = addRoute(this.draft, this.ports, tests).map(([name, port]) => [name, this.#from(port)]);
+    return Object.fromEntries(branches) as Routes<T, Tests>;
+  }
 
-    const named = [...Object.entries(tests), ['rest', () => true] as const].map(([name, takes]) => {
-      requireFunction(`route(): the test for "${name}"`, takes);
-      return { name, takes, port: { label: `Branch "${name}" of a route`, consumers: [] } };
-    });
-    this.#consume({ kind: 'route', branches: named });
-    return Object.fromEntries(named.map(({ name, port }) => [name, new Stream(this.#draft, [port])])) as Routes<
-      T,
-      Tests
-    >;
+  /** Joins this stream and others into one. */
+  merge<Others extends Stream<unknown>[]>(...others: Others): Stream<T | RecordOf<Others[number]>> {
+    const ports = others.flatMap((other) => this.#portsOf('merge() takes one or more streams', other));
+    return new Stream(this.draft, [...this.ports, ...ports]);
+  }
+
+  /**
+   * Takes each record through only the parts that it needs, in the order they are declared. `choose` is asked before
+   * each part, with the record as it is then.
+   *
+   * @example
+   * images.plan((image) => image.needs, { resize: (some) => some.stage('resize', resize), blur: blurring })
+   */
+  plan<Own, Part extends string>(
+    this: Stream<Own>,
+    choose: (record: NoInfer<Own>) => Iterable<NoInfer<Part>>,
+    parts: Record<Part, (records: Stream<NoInfer<Own>>) => Stream<NoInfer<Own>>>,
+  ): Stream<Own> {
+    requireFunction('plan(): its first argument', choose);
+    const names = Object.keys(parts) as Part[];
+    return names.reduce<Stream<Own>>((before, name) => {
+      const { part, rest } = before.route({ part: planned(choose, name, names) });
+      requireFunction(`plan(): the part "${name}"`, parts[name]);
+      const after = this.#portsOf(`plan(): the part "${name}" must return a stream`, parts[name](part));
+      return new Stream(this.draft, [...rest.ports, ...after]);
+    }, this);
+  }
+
+  /**
+   * Gives each record to every branch, each a stage of its own, and adds their answers to it under their names.
+   *
+   * @example
+   * articles.parallel('prepare', { header: (steps) => steps.map(header), body: (steps) => steps.map(body) })
+   */
+  parallel<Answers extends Record<string, unknown>, Given extends Resources = NoResources>(
+    name: T extends object ? string : never,
+    branches: Branches<T, Answers, NoInfer<Given>>,
+    options: ParallelOptions<Given> = {},
+  ): Stream<With<T, Answers>> {
+    return this.#from(addParallel(this.draft, this.ports, this.named(name), branches, options));
+  }
+
+  /**
+   * Takes the records through a sub-pipeline. The names of its stages and outputs start with `name`.
+   *
+   * @example
+   * orders.through('eu', charged, { currency: 'EUR' })
+   */
+  through<Out, Values>(name: string, part: SubPipeline<Stream<T>, Out, Values>, values: Partial<Values> = {}): Out {
+    checkName('Sub-pipeline', name);
+    const where = `Sub-pipeline "${this.named(name)}"`;
+    requireFunction(`${where}: what subPipeline() gave`, part?.build);
+    const settled = settleParameters(where, part.declared, values, this.draft.provided);
+    const inside = { ...this.draft, prefix: `${this.named(name)}-`, provided: settled.provided };
+    return this.#leave(part.build(new Stream(inside, this.ports), settled.values)) as Out;
   }
 
   /**
@@ -126,18 +118,30 @@ export class Stream<out T> {
    * large.approve('review', { timeout: '3d', onExpiry: 'reject' })
    */
   approve(name: string, options: ApproveOptions<T>): Stream<T> {
-    const where = `Stage "${name}"`;
-    const { timeout, onExpiry = 'reject', show, ...functionOptions } = { ...options };
-    knownOptions(where, functionOptions, [...FUNCTION_OPTIONS, 'onExpiry', 'show']);
-    if (show !== undefined) requireFunction(`${where}: show`, show);
+    return this.#into(approvalStage(this.named(name), options));
+  }
 
-    return this.#into({
-      kind: 'approval',
-      ...stageBase(name, functionOptions, '1m'),
-      waitSeconds: Math.ceil(milliseconds(`${where}: timeout`, timeout, '1s', '360d') / 1000),
-      onExpiry: oneOf(`${where}: onExpiry`, onExpiry, ['reject', 'approve', 'fail']),
-      show,
-    });
+  /**
+   * Holds all of a run's records for one approval, which shows a summary of them.
+   *
+   * @example
+   * payments.approveRun('sign-off', { timeout: '1d', summary: { initial: () => 0, add: (sum, p) => sum + p.amount } })
+   */
+  approveRun<Total, Summary = Total>(name: string, options: ApproveRunOptions<T, Total, Summary>): Stream<T> {
+    return this.#from(addRunApproval(this.draft, this.ports, this.named(name), options));
+  }
+
+  /**
+   * Sends a request for each record to the outbound queue, waits, and adds the reply to the record.
+   *
+   * @example
+   * articles.ask('review', { timeout: '2d', request: ({ title }) => ({ title }), reply: z.object({ slot: z.int() }) })
+   */
+  ask<Reply extends StandardSchemaV1, Into extends string = 'reply'>(
+    name: T extends object ? string : never,
+    options: AskOptions<T, Reply, Into>,
+  ): Stream<With<T, Record<Into, StandardSchemaV1.InferOutput<Reply>>>> {
+    return this.#into(askStage(this.named(name), options));
   }
 
   /**
@@ -157,64 +161,64 @@ export class Stream<out T> {
     options?: FunctionOptions,
   ): Stream<Result>;
   reduce(name: string, reducer: object, options: FunctionOptions = {}): Stream<unknown> {
-    const where = `Stage "${name}"`;
-    knownOptions(where, options, FUNCTION_OPTIONS);
-    return this.#into({ kind: 'reduce', ...stageBase(name, options, '5m'), reducer: toReducer(where, reducer) });
+    return this.#into(reduceStage(this.named(name), reducer, options));
   }
 
   /**
-   * Writes the records, once each and in source order, to the run's file `<name>.<format>`.
+   * Makes arrays of a run's records, across parcels. The last one goes when the run's records end, full or not.
    *
    * @example
-   * totals.write('by-country', 'csv', { columns: ['country', 'total'] })
+   * orders.batch('pallets', { size: 40 }).sink('ship', (pallet) => warehouse.ship(pallet))
    */
-  write(name: string, format: 'jsonl'): void;
-  write(this: Stream<object>, name: string, format: 'csv', options?: CsvOptions<T>): void;
-  write(name: string, format: 'jsonl' | 'csv', options: { columns?: readonly string[] } = {}): void {
-    const where = `Output "${name}"`;
-    checkName('Output', name);
-    oneOf(`${where}: the format`, format, ['jsonl', 'csv']);
-    knownOptions(where, options, ['columns']);
-    const { columns } = options;
-    if (columns !== undefined && (format !== 'csv' || !Array.isArray(columns) || columns.length === 0)) {
-      throw new DefinitionError(`${where}: columns must list at least one name, and is for CSV alone.`);
-    }
-
-    this.#draft.graph.outputs.push({ name, format, columns });
-    this.#consume({ kind: 'write', name });
+  batch(name: string, options: StreamBatchOptions): Stream<T[]> {
+    return this.#into(batchStage(this.named(name), options));
   }
 
   /**
-   * Hands each record to your code, at least once. Use the context's idempotency key to make a repeat harmless.
+   * Makes one record of each stretch of neighbours with the same key, in source order and across parcels.
    *
    * @example
-   * orders.sink('bill', (order, { idempotencyKey }) => billing.charge(order, idempotencyKey))
+   * lines.groupAdjacent('invoices', (line) => line.InvoiceNo)
    */
-  sink(name: string, take: StepFunction<T, unknown>, options: SinkOptions<T> = {}): void {
-    knownOptions(`Stage "${name}"`, options, [...FUNCTION_OPTIONS, 'inFlight', 'policy']);
-    const { policy, ...stageOptions } = options;
-    this.stage(name, stageOptions, (steps) => steps.tap(take, policy)).#consume({ kind: 'end' });
+  groupAdjacent<Key>(
+    name: string,
+    key: (record: T) => Key,
+    options: GroupOptions = {},
+  ): Stream<{ key: Key; records: T[] }> {
+    return this.#into(groupStage(this.named(name), key, options));
   }
 
-  /** Ends a branch on purpose. A record that goes nowhere else is counted as filtered, with this reason. */
-  discard(reason: string): void {
-    requireText('discard(): the reason', reason);
-    this.#consume({ kind: 'discard', reason });
+  /**
+   * Runs an async generator over all of a run's records, in source order. It may be run more than once.
+   *
+   * @example
+   * lines.transform('balance', async function* (all) {
+   *   let balance = 0;
+   *   for await (const line of all) yield { ...line, balance: (balance += line.total) };
+   * })
+   */
+  transform<U>(name: string, generate: Transform<T, U>, options: FunctionOptions = {}): Stream<U> {
+    return this.#into(transformStage(this.named(name), generate, options));
   }
 
   #into<U>(stage: Stage): Stream<U> {
-    this.#draft.graph.stages.push(stage);
-    this.#consume({ kind: stage.kind === 'reduce' ? 'reduce' : 'stage', name: stage.name });
-    return new Stream(this.#draft, [stage.port]);
+    return this.#from(addStage(this.draft, this.ports, stage));
   }
 
-  #consume(consumer: Consumer): void {
-    for (const port of this.#ports) port.consumers.push(consumer);
+  #from<U>(port: Port): Stream<U> {
+    return new Stream(this.draft, [port]);
   }
-}
 
-function stageBase(name: string, options: FunctionOptions, usualTimeout: Duration) {
-  checkName('Stage', name);
-  const label = `Stage "${name}"`;
-  return { name, settings: functionSettings(label, options, usualTimeout), port: { label, consumers: [] } };
+  #portsOf(rule: string, other: unknown): Port[] {
+    if (other instanceof Stream && other.draft.graph === this.draft.graph) return other.ports;
+    throw new DefinitionError(`${rule} of the same pipeline.`);
+  }
+
+  /** What follows the streams that a sub-pipeline returns is no longer inside it. */
+  #leave(returned: unknown): unknown {
+    if (returned instanceof Stream) return new Stream(this.draft, returned.ports);
+    if (Array.isArray(returned)) return returned.map((each) => this.#leave(each));
+    if (returned?.constructor !== Object) return returned;
+    return Object.fromEntries(Object.entries(returned).map(([name, each]) => [name, this.#leave(each)]));
+  }
 }

@@ -1,3 +1,5 @@
+import type { ObjectName, Outlet } from '../steps/step-services.ts';
+
 /** A pipeline's shape and settings as plain JSON: all that the stack is built from. */
 export interface Topology {
   name: string;
@@ -5,6 +7,8 @@ export interface Topology {
   stages: StageTopology[];
   /** How long working data must outlive the start of its run, approvals and redrives included. */
   retentionDays: number;
+  /** Whether an output is a folder of files. */
+  writesFiles?: boolean;
 }
 
 export interface FunctionSettings {
@@ -15,8 +19,17 @@ export interface FunctionSettings {
   environment: Record<string, string>;
 }
 
+/** How the messages of a queue become runs. */
+export interface Intake {
+  batchSize: number;
+  waitSeconds: number;
+}
+
 export type StageRole =
-  { kind: 'read'; prefix: string } | { kind: 'stage' } | { kind: 'approval'; waitSeconds: number } | { kind: 'reduce' };
+  | { kind: 'read'; prefix: string; wholeFiles?: boolean | undefined; intake?: Intake | undefined }
+  | { kind: 'stage'; outlet?: Outlet | undefined; reads?: ObjectName[] }
+  | { kind: 'approval'; waitSeconds: number }
+  | { kind: 'parallel' | 'reduce' | 'gather' };
 
 /** `kind` is also the folder of the stage's handler under `functions/`. */
 export type StageTopology = StageRole & {
@@ -28,6 +41,8 @@ export type StageTopology = StageRole & {
   writes?: string[];
   /** Every stage whose queue this one writes to, itself and `finish` included. */
   sendsTo: string[];
+  /** The read stages whose uploads can reach it as blobs. */
+  blobsFrom?: string[];
 };
 
 /** The stage that every pipeline ends with. It joins the outputs, writes the report and watches open runs. */

@@ -45,6 +45,12 @@ export function addFailures(result: ResultBuilder, failures: Failure[]): void {
   if (failures.length === 0) return;
   const { commit } = result;
   commit.counts.in += failures.length;
+  if (commit.branch) {
+    commit.counts.out += failures.length;
+    const answers = failures.map(({ entry, reason }) => ({ ...entry, value: { kind: 'failed', reason } }));
+    return result.addEntries(PIECES.unanswered, answers);
+  }
+
   commit.counts.failed += failures.length;
   result.addText(
     PIECES.failed,

@@ -44,7 +44,7 @@ export interface Effort {
 }
 
 /** All that became of a parcel. The first one written stands. Its spans point into the blob written with it. */
-export interface Commit extends Pick<Label, 'stage' | 'root' | 'reduces'> {
+export interface Commit extends Pick<Label, 'stage' | 'root' | 'reduces' | 'serial' | 'branch'> {
   counts: Counts;
   children: Child[];
   /** By the names that {@link PIECES} gives. */
@@ -74,6 +74,9 @@ export const PIECES = {
   reduce: (stage: string) => `reduce:${stage}`,
   /** Totals that were folded where the records were produced. */
   folded: (stage: string) => `folded:${stage}`,
+  /** What a branch made of its records, and the reasons for those that it gave up on. */
+  answers: 'answers',
+  unanswered: 'unanswered',
 };
 
 /** A commit that has yet to be written. */

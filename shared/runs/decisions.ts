@@ -1,22 +1,33 @@
 import { SendTaskSuccessCommand, type SFNClient } from '@aws-sdk/client-sfn';
-import type { Approval, ApprovalLedger, Decision } from './ledger/approvals.ts';
+import { jsonLine } from '../formats/writers.ts';
+import type { Decision } from './decision.ts';
+import type { Approval, ApprovalLedger } from './ledger/approvals.ts';
 
 export interface Answer {
   approvalId: string;
   decision: 'approve' | 'reject';
   by?: string | undefined;
   comment?: string | undefined;
+  /** What an `ask` is answered with. */
+  reply?: unknown;
 }
 
 /** What became of an answer. Only an accepted one changes anything. */
 export interface Receipt {
   approvalId: string;
-  result: 'accepted' | 'already decided' | 'expired' | 'withdrawn' | 'unknown';
+  result: 'accepted' | 'already decided' | 'expired' | 'withdrawn' | 'unknown' | 'invalid';
+  /** What is wrong with an invalid answer. */
+  problem?: string;
   /** The decision that stands. */
   decision: Decision | null;
 }
 
+/** Says why a reply does not fit the stage that asked for it. */
+export type ReplyCheck = (stage: string, reply: unknown) => Promise<string | undefined>;
+
 const LONGEST_TEXT = 1000;
+/** In bytes. With the request and its parcel, it fits a ledger item. */
+const LARGEST_REPLY = 200_000;
 
 /** None of these gets better with another try: the token was answered, has run out or was replaced. */
 const DEAD_TOKEN = ['TaskTimedOut', 'TaskDoesNotExist', 'InvalidToken'];
@@ -32,12 +43,18 @@ export class Decisions {
   }
 
   /** An answer that is repeated with the same `answerId` gets the same receipt. */
-  async answer({ approvalId, decision, by, comment }: Answer, answerId: string): Promise<Receipt> {
+  async answer(answer: Answer, answerId: string, check?: ReplyCheck): Promise<Receipt> {
+    const { approvalId, decision, by, comment } = answer;
     const found = await this.#approvals.find(approvalId);
     if (!found) return { approvalId, result: 'unknown', decision: null };
 
     const late = Date.parse(found.request.expiresAt) <= Date.now();
+    const reply = answer.reply === undefined ? undefined : jsonLine(answer.reply);
+    const problem = late || found.decision ? undefined : await replyProblem(found, decision, reply, check);
+    if (problem !== undefined) return { approvalId, result: 'invalid', problem, decision: null };
+
     const given: Decision = {
+      ...(reply !== undefined && { reply }),
       ...unattended(decision === 'approve' ? 'approved' : 'rejected'),
       by: by?.slice(0, LONGEST_TEXT) ?? null,
       comment: comment?.slice(0, LONGEST_TEXT) ?? null,
@@ -70,6 +87,15 @@ export class Decisions {
     if (approval) await this.wake(approval);
     return approval;
   }
+}
+
+async function replyProblem({ request }: Approval, decision: string, reply: string | undefined, check?: ReplyCheck) {
+  if (!request.wantsReply || decision !== 'approve') {
+    return reply === undefined ? undefined : 'A reply goes only with the approval of a request that wants one.';
+  }
+  if (reply === undefined) return `Stage "${request.stage}" needs a reply with its approval.`;
+  if (Buffer.byteLength(reply) > LARGEST_REPLY) return `A reply can have at most ${LARGEST_REPLY} bytes.`;
+  return check?.(request.stage, JSON.parse(reply));
 }
 
 export function unattended(outcome: Decision['outcome']): Decision {

@@ -12,6 +12,10 @@ export interface Deployment {
   prefixes: Record<string, string>;
   /** Present when the pipeline asks for approvals. */
   approvalQueues?: { requests: string; answers: string; receipts: string };
+  /** The name of the table that each `toTable()` fills. */
+  tables?: Record<string, string>;
+  /** The URL of the queue that each `receive()` reads and each `toQueue()` fills. */
+  queues?: Record<string, string>;
   /** The stages, in the order records reach them. */
   graph: GraphEntry[];
 }

@@ -21,6 +21,17 @@ export function extendPath(path: string, index: number): string {
   return path + String.fromCharCode(96 + digits.length) + digits;
 }
 
+const ORIGIN = '@';
+
+/** A path for a record that a gather has moved, so that its idempotency keys stay as they are wherever it lands. */
+export function originPath(identity: string): string {
+  return `${ORIGIN}${identity}/`;
+}
+
+export function hasOrigin(path: string): boolean {
+  return path.startsWith(ORIGIN);
+}
+
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }

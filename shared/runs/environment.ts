@@ -12,6 +12,13 @@ export const ENVIRONMENT = {
   stateMachineArn: 'MILLRACE_STATE_MACHINE_ARN',
   requestQueueUrl: 'MILLRACE_REQUEST_QUEUE_URL',
   receiptQueueUrl: 'MILLRACE_RECEIPT_QUEUE_URL',
+  inputBucket: 'MILLRACE_INPUT_BUCKET',
+  /** The name of the table, or the URL of the queue, that a sink fills. */
+  outlet: 'MILLRACE_OUTLET',
+  /** The stage that an intake function begins runs for. */
+  intakeOf: 'MILLRACE_INTAKE_OF',
+  /** JSON: for each pipeline that feeds this one, its output `bucket`, the `file` to take and the `stage` to read it. */
+  feeders: 'MILLRACE_FEEDERS',
   /** Set by the local cloud alone, so that a laptop does not wait long for a dead function's parcel. */
   leaseMs: 'MILLRACE_LEASE_MS',
 } as const;

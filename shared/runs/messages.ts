@@ -24,9 +24,16 @@ export type Message =
  */
 export type Envelope = Message & { version: number; token?: string };
 
-/** As ASCII, because SQS refuses some characters that JSON leaves raw. */
+/** In bytes. It leaves room for attributes within the 1 MiB that SQS allows. */
+export const LARGEST_BODY = 1_040_000;
+
 export function messageBody(content: object): string {
-  return JSON.stringify(content).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return asAscii(JSON.stringify(content));
+}
+
+/** SQS refuses some characters that JSON leaves raw. */
+export function asAscii(json: string): string {
+  return json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 export function sealed(message: Message): string {

@@ -1,5 +1,6 @@
 import { csvCells, csvLine, jsonLine } from '../formats/writers.ts';
 import type { Output } from '../pipeline/graph.ts';
+import { listedFile } from './output-files.ts';
 
 /** A CSV output without stated columns knows them only at the end. Until then each record is a list of its cells. */
 export function findsItsColumns({ format, columns }: Output): boolean {
@@ -8,6 +9,7 @@ export function findsItsColumns({ format, columns }: Output): boolean {
 
 export function textOf(output: Output, record: unknown): string {
   if (output.format === 'jsonl') return `${jsonLine(record)}\n`;
+  if (output.format === 'files') return `${JSON.stringify(listedFile(record))}\n`;
   const cells = csvCells(record);
   return `${output.columns ? csvLine(cells, output.columns) : JSON.stringify([...cells])}\n`;
 }

@@ -1,4 +1,5 @@
 import type { Segment } from '../formats/reading.ts';
+import type { UploadInfo } from '../steps/resource.ts';
 
 export interface Source {
   bucket: string;
@@ -6,6 +7,7 @@ export interface Source {
   bytes: number;
   versionId?: string | undefined;
   eTag?: string | undefined;
+  metadata?: Record<string, string> | undefined;
 }
 
 /** What every message says of its run. */
@@ -19,6 +21,8 @@ export interface RunRef {
   ttl: number;
   /** How many runs led to this one, each by uploading the next. */
   hops: number;
+  /** Other runs' parcels make way for its own. */
+  urgent?: boolean | undefined;
 }
 
 /**
@@ -56,6 +60,12 @@ export interface Label extends Contents {
   sole: string[];
   /** Its parent's process died, so it runs in a process of its own. */
   suspect?: boolean;
+  /** It is sent only when these siblings, and all that came of them, are done. */
+  after?: number[] | undefined;
+  /** The parcels that it splits into run one after another. */
+  serial?: boolean | undefined;
+  /** It answers to a parallel stage, which counts its records' fate. */
+  branch?: boolean | undefined;
 }
 
 /** Small cargo travels in the message, as base64. Large cargo stays in the work bucket. */
@@ -67,6 +77,12 @@ export interface Parcel extends Label {
   cargo?: Cargo | undefined;
   /** How many times it has been put off with nothing done. */
   round: number;
+  /** Present when its stage drops parcels: whether there was room for it. */
+  seat?: 'taken' | 'refused' | undefined;
+}
+
+export function uploadInfo({ bucket, key, bytes, metadata = {} }: Source): UploadInfo {
+  return { bucket, key, bytes, metadata };
 }
 
 export function isSlice({ path }: Pick<Address, 'path'>): boolean {

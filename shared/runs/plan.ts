@@ -1,4 +1,4 @@
-import type { Output } from '../pipeline/graph.ts';
+import type { Output, Stage } from '../pipeline/graph.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 
 export interface Feed {
@@ -6,6 +6,10 @@ export interface Feed {
   generation: number;
   /** The reduces that its records can reach. */
   reduces: string[];
+  /** Each slice waits for the one before it. */
+  serial?: boolean;
+  /** It starts before all its input is there. */
+  eager?: boolean;
 }
 
 /** What one revision of a run has to do. It is stored, so that a run can be ended by code of another shape. */
@@ -34,9 +38,16 @@ export function pacing(capacity: number): Pick<Plan, 'sliceSize' | 'window'> {
 export function firstPlan(pipeline: Pipeline, source: string): Plan {
   const { reach, stages, outputs, settings } = pipeline;
   return {
-    feeds: reach.feedsFrom(source).map((name) => ({ name, generation: 1, reduces: reach.reducesAfter(name) })),
+    feeds: reach
+      .feedsFrom(source)
+      .map((name) => ({ name, generation: 1, reduces: reach.reducesAfter(name), ...mannerOf(pipeline.stage(name)) })),
     stages: stages.map((stage) => stage.name),
     outputs,
     ...pacing(settings.capacity),
   };
+}
+
+function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager'> {
+  const how = stage.kind === 'gather' && stage.gathering.how;
+  return { ...(how === 'order' && { serial: true }), ...(how === 'timed' && { eager: true }) };
 }

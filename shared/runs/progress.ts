@@ -32,12 +32,15 @@ export function dueSlices(progress: Progress): SliceRef[] {
   const { feeds, window } = progress.plan;
   return feeds.flatMap((feed) => {
     const { cut, ended, behind } = stateOf(progress, feed);
-    if (ended || behind(TRACKS.quiet).length >= window) return [];
-
-    const inputs = feeds.filter((other) => other.reduces.includes(feed.name));
-    const fed = inputs.every((input) => stateOf(progress, input).cleared(TRACKS.reduce(feed.name)));
-    return fed ? [{ feed, slice: cut }] : [];
+    if (ended || behind(TRACKS.quiet).length >= (feed.serial ? 1 : window)) return [];
+    return feed.eager || isFed(progress, feed.name) ? [{ feed, slice: cut }] : [];
   });
+}
+
+/** Whether nothing more will come for this reduce. */
+export function isFed(progress: Progress, name: string): boolean {
+  const inputs = progress.plan.feeds.filter((other) => other.reduces.includes(name));
+  return inputs.every((input) => stateOf(progress, input).cleared(TRACKS.reduce(name)));
 }
 
 /** The slices in which functions still have work to do. */
@@ -55,5 +58,6 @@ export function isComplete(progress: Progress): boolean {
 
 /** Whether all that is left of the run has been held for approval. */
 export function isQuiet(progress: Progress): boolean {
-  return !isComplete(progress) && dueSlices(progress).length === 0 && busySlices(progress).length === 0;
+  const ready = dueSlices(progress).filter(({ feed }) => isFed(progress, feed.name));
+  return !isComplete(progress) && ready.length === 0 && busySlices(progress).length === 0;
 }

@@ -2,10 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SendMessageBatchCommand, type SQSClient } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
 import { FINISH_STAGE } from '../pipeline/topology.ts';
-import { sealed, type Message } from './messages.ts';
+import { LARGEST_BODY, sealed, type Message } from './messages.ts';
 
 export interface Outgoing {
   body: string;
+  /** Goes as the message attribute of that name. */
+  idempotencyKey?: string | undefined;
   delaySeconds?: number | undefined;
 }
 
@@ -17,7 +19,7 @@ export interface Post {
 
 export const LONGEST_DELAY_SECONDS = 900;
 
-const BATCH = { entries: 10, bytes: 1024 * 1024 };
+const BATCH = { entries: 10, bytes: LARGEST_BODY };
 const ATTEMPTS = 8;
 const BATCHES_AT_ONCE = 8;
 
@@ -54,10 +56,11 @@ export class Queues {
 
   /** SQS answers 200 for a batch in which some entries failed. */
   async #sendBatch(url: string, batch: Outgoing[]): Promise<void> {
-    let entries = batch.map(({ body, delaySeconds }, index) => ({
+    let entries = batch.map(({ body, delaySeconds, idempotencyKey: StringValue }, index) => ({
       Id: String(index),
       MessageBody: body,
       DelaySeconds: delaySeconds,
+      MessageAttributes: StringValue ? { idempotencyKey: { DataType: 'String', StringValue } } : undefined,
     }));
     for (let attempt = 1; ; attempt++) {
       const { Failed = [] } = await this.sqs.send(new SendMessageBatchCommand({ QueueUrl: url, Entries: entries }));

@@ -18,7 +18,8 @@ export interface Report {
   filtered: number;
   rejected: number;
   failed: number;
-  outputs: Record<string, { records: number }>;
+  /** `folder` marks an output of files. They lie in a folder of its name, and its own file lists them. */
+  outputs: Record<string, { records: number; folder?: true }>;
   stages: Record<string, StageCounts>;
   /** The filtered records, counted by reason. */
   filteredBy: Record<string, number>;

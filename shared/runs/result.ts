@@ -10,8 +10,8 @@ export class ResultBuilder {
   readonly #parts: Uint8Array[] = [];
   #length = 0;
 
-  constructor({ stage, root, reduces }: Pick<Label, 'stage' | 'root' | 'reduces'>) {
-    this.commit = { stage, root, reduces, counts: noCounts(), children: [], pieces: {} };
+  constructor({ stage, root, reduces, serial, branch }: Pick<Commit, keyof Label & keyof Commit>) {
+    this.commit = { stage, root, reduces, serial, branch, counts: noCounts(), children: [], pieces: {} };
   }
 
   store(bytes: Uint8Array): Span {
@@ -27,7 +27,10 @@ export class ResultBuilder {
 
   /** @throws Untravellable */
   addChild(entries: Entry[], label: Pick<Child, 'stage' | 'reduces'> & Partial<Child>): void {
-    this.commit.children.push({ root: this.commit.root, sole: [], ...label, ...this.storeEntries(entries) });
+    const { children, root, serial, branch } = this.commit;
+    // Neither kind of parcel has children in any stage but its own.
+    const after = serial && children.length > 0 ? [children.length - 1] : undefined;
+    children.push({ root, sole: [], serial, branch, after, ...label, ...this.storeEntries(entries) });
   }
 
   addText(name: string, items: Item[]): void {

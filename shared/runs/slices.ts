@@ -34,8 +34,8 @@ export async function readSlice(
 }
 
 /** A feed's slices in order, as far as they have been cut. */
-export async function* readSlices(parcels: ParcelLedger, run: RunRef, feed: Feed): AsyncGenerator<Slice> {
-  for (let index = 0; ; index++) {
+export async function* readSlices(parcels: ParcelLedger, run: RunRef, feed: Feed, from = 0): AsyncGenerator<Slice> {
+  for (let index = from; ; index++) {
     const slice = await readSlice(parcels, run, feed, index);
     if (slice) yield slice;
     if (!slice?.head.commit.next) return;

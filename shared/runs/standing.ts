@@ -21,8 +21,12 @@ export function markOf(track: string, child: number | string): string {
   return `${track}:${child}`;
 }
 
+export function isDone(marks: ReadonlySet<string>, child: number | string): boolean {
+  return marks.has(markOf(TRACKS.done, child));
+}
+
 export function hasCleared(marks: ReadonlySet<string>, track: string, child: number | string): boolean {
-  return marks.has(markOf(TRACKS.done, child)) || marks.has(markOf(track, child));
+  return isDone(marks, child) || marks.has(markOf(track, child));
 }
 
 /** The tracks that a committed parcel has cleared, given what its children have told it. */

@@ -64,7 +64,12 @@ export class Tally {
       filtered: total('filtered'),
       rejected: total('rejected'),
       failed: total('failed'),
-      outputs: Object.fromEntries(outputs.map(({ name }) => [name, { records: this.records(PIECES.write(name)) }])),
+      outputs: Object.fromEntries(
+        outputs.map(({ name, format }) => [
+          name,
+          { records: this.records(PIECES.write(name)), ...(format === 'files' && { folder: true as const }) },
+        ]),
+      ),
       stages: Object.fromEntries([...this.#stages].map(([name, counts]) => [name, stageCounts(counts)])),
       filteredBy: Object.fromEntries([...this.#reasons].sort(([a], [b]) => compareText(a, b))),
       detected: layout?.detected ?? null,

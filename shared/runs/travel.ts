@@ -1,4 +1,5 @@
 import { DevalueError, parse, stringify } from 'devalue';
+import { BlobRef } from '../steps/blob-ref.ts';
 import { messageOf } from '../steps/step.ts';
 
 /** A value that would not be the same on the other side of a queue. */
@@ -50,12 +51,14 @@ export function unpackColumn([kind, cells]: Column): unknown[] {
 }
 
 const REDUCERS = {
+  BlobRef: (value: unknown) => value instanceof BlobRef && [value.place, value.bytes, value.contentType],
   Buffer: (value: unknown) => Buffer.isBuffer(value) && [value.toString('base64')],
   // devalue refuses the key `__proto__`, which is an ordinary column name here.
   Entries: (value: unknown) => isPlainObject(value) && Object.hasOwn(value, '__proto__') && Object.entries(value),
 };
 
 const REVIVERS = {
+  BlobRef: (parts: ConstructorParameters<typeof BlobRef>) => new BlobRef(...parts),
   Buffer: ([base64]: [string]) => Buffer.from(base64, 'base64'),
   Entries: (entries: [string, unknown][]) => Object.fromEntries(entries),
 };

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { PutObjectCommand, type S3Client } from '@aws-sdk/client-s3';
 import type { Child, Stored } from './commit.ts';
-import type { Cargo, Parcel, Span } from './parcel.ts';
+import type { Cargo, Parcel, Source, Span } from './parcel.ts';
 import { readRange } from './read-range.ts';
 
 /** Up to this size, keeping a blob in its ledger item costs less than an S3 request. */
@@ -23,9 +23,12 @@ export class WorkBucket {
   /** Each attempt has a key of its own, so one that loses the commit overwrites nothing. */
   async keep(runId: string, blob: Buffer): Promise<Stored['blob']> {
     if (blob.length <= LARGEST_IN_LEDGER) return blob;
-    const key = `${runId}/${randomUUID()}`;
-    await this.#s3.send(new PutObjectCommand({ Bucket: this.#bucket, Key: key, Body: blob }));
-    return { key };
+    return { key: (await this.put(`${runId}/${randomUUID()}`, blob)).key };
+  }
+
+  async put(key: string, bytes: Uint8Array): Promise<Source> {
+    const { ETag } = await this.#s3.send(new PutObjectCommand({ Bucket: this.#bucket, Key: key, Body: bytes }));
+    return { bucket: this.#bucket, key, bytes: bytes.length, eTag: ETag };
   }
 
   async read(blob: Stored['blob'], span: Span): Promise<Buffer> {

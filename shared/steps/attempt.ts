@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
+import { hasOrigin, type Position } from '../runs/entry.ts';
+import { BlobRef } from './blob-ref.ts';
 import { measure, type Measured } from './step-metrics.ts';
 import type { RunContext, StepContext, StepLogger } from './step.ts';
+import type { StepServices } from './step-services.ts';
 import type { Trip } from './trip.ts';
 
 /** What all records of one parcel share while their steps run. */
@@ -8,8 +11,10 @@ export interface Surroundings {
   run: RunContext;
   logger: StepLogger;
   measured: Measured;
-  /** Tells this stage and root parcel from all others, and is the same on every delivery. */
-  scope: string;
+  uses: unknown;
+  services: StepServices;
+  /** Tell this run and stage, and this root parcel, from all others. They are the same on every delivery. */
+  scope: { stage: string; root: string };
   /** When no more records are started, in epoch milliseconds. */
   lastStart: number;
   /** When records that are still under way are given up. */
@@ -24,6 +29,7 @@ export class Attempt implements StepContext {
   readonly #step: string;
   readonly #path: string;
   #controller: AbortController | undefined;
+  #batch: Attempt[] | undefined;
 
   constructor(around: Surroundings, trip: Trip, step: string, path: string) {
     this.#around = around;
@@ -40,6 +46,14 @@ export class Attempt implements StepContext {
     return this.#around.logger;
   }
 
+  get uses(): unknown {
+    return this.#around.uses;
+  }
+
+  get services(): StepServices {
+    return this.#around.services;
+  }
+
   get metric(): StepContext['metric'] {
     return (name, value, unit) => measure(this.#around.measured, name, value, unit);
   }
@@ -48,13 +62,22 @@ export class Attempt implements StepContext {
     return this.#trip.entry.line || null;
   }
 
+  get position(): Position {
+    return this.#trip.entry;
+  }
+
   get attempt(): number {
     return 1 + (this.#trip.tries?.[this.#place] ?? 0);
   }
 
   get idempotencyKey(): string {
-    const identity = `${this.#around.scope}/${this.#trip.entry.row}/${this.#place}`;
-    return createHash('sha256').update(identity).digest('hex').slice(0, 32);
+    const { stage, root } = this.#around.scope;
+    const record = hasOrigin(this.#path) ? '' : `${root}/${this.#trip.entry.row}`;
+    return createHash('sha256').update(`${stage}/${record}/${this.#place}`).digest('hex').slice(0, 32);
+  }
+
+  get idempotencyKeys(): string[] {
+    return (this.#batch ?? [this]).map((attempt) => attempt.idempotencyKey);
   }
 
   get signal(): AbortSignal {
@@ -63,6 +86,36 @@ export class Attempt implements StepContext {
 
   get cleanUp(): (hook: () => unknown) => void {
     return (hook) => this.#trip.onEnd(hook);
+  }
+
+  get open(): StepContext['open'] {
+    return (blob) => {
+      if (!(blob instanceof BlobRef)) throw new TypeError('open() takes a blob that came from files() or store().');
+      this.throwIfOver();
+      const stream = this.services.openBlob(blob);
+      this.#trip.onEnd(() => stream.destroy());
+      return stream;
+    };
+  }
+
+  get store(): StepContext['store'] {
+    return (content, contentType) => this.services.storeBlob(content, contentType);
+  }
+
+  /** The largest batch that the record may join, once it has been in one that threw. */
+  get batchLimit(): number | undefined {
+    return this.#trip.tries?.[`${this.#place}/batch`];
+  }
+
+  limitBatch(size: number): void {
+    this.#trip.tries = { ...this.#trip.tries, [`${this.#place}/batch`]: size };
+  }
+
+  /** The context of one call for all of these. */
+  leading(batch: Attempt[]): Attempt {
+    const leader = this.afresh();
+    leader.#batch = batch;
+    return leader;
   }
 
   abort(reason: unknown): void {
@@ -82,6 +135,10 @@ export class Attempt implements StepContext {
   /** How long it may still wait for something before it should leave that to another invocation. */
   get timeLeftMs(): number {
     return this.#around.lastStart - Date.now();
+  }
+
+  get isOver(): boolean {
+    return this.#trip.aborted;
   }
 
   throwIfOver(): void {

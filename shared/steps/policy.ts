@@ -42,7 +42,7 @@ export const ERROR_DECISIONS = ['fail', 'skip', 'fail-run'] as const;
 /** `'fail'` fails the record, `'skip'` counts it as filtered, and `'fail-run'` stops the run. */
 export type ErrorDecision = (typeof ERROR_DECISIONS)[number];
 
-export interface Policy<T = unknown> {
+export interface Policy<T = unknown, Uses = unknown> {
   /** @default one attempt */
   retry?: RetryOptions;
   /**
@@ -63,10 +63,10 @@ export interface Policy<T = unknown> {
    * A step that gets the record and that error, before `onError` is applied.
    * @default none
    */
-  errorStep?: (record: T, error: unknown, context: StepContext) => unknown;
+  errorStep?: (record: T, error: unknown, context: StepContext<Uses>) => unknown;
 }
 
-export interface StepOptions<T, Answer> extends Policy<T> {
+export interface StepOptions<T, Answer, Uses = unknown> extends Policy<T, Uses> {
   /**
    * Names the step in reasons and idempotency keys, which then stay the same when steps are added before it.
    * @default its kind and its number among the stage's steps of that kind, such as `map-2`
@@ -76,7 +76,7 @@ export interface StepOptions<T, Answer> extends Policy<T> {
    * Answers in the step's place once its retries are spent.
    * @default none
    */
-  fallback?: (record: T, error: unknown, context: StepContext) => Awaitable<Answer>;
+  fallback?: (record: T, error: unknown, context: StepContext<Uses>) => Awaitable<Answer>;
 }
 
 export interface DeclaredStep {

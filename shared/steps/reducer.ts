@@ -58,9 +58,9 @@ export function toReducer(where: string, given: Partial<KeyedReducer<unknown, Re
   };
 }
 
-function checkedKey(key: unknown): ReduceKey {
+export function checkedKey(key: unknown): ReduceKey {
   if (typeof key === 'string' || (typeof key === 'number' && Number.isFinite(key))) return key;
-  throw new TypeError(`A reduce key must be a string or a finite number, got ${shown(key)}.`);
+  throw new TypeError(`A key must be a string or a finite number, got ${shown(key)}.`);
 }
 
 function checkedTotal(total: unknown): unknown {

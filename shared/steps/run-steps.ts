@@ -1,11 +1,12 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Entry } from '../runs/entry.ts';
 import type { Surroundings } from './attempt.ts';
+import { Deferral } from './deferral.ts';
 import { framesOf } from './stack-frames.ts';
 import { messageOf } from './step.ts';
 import { Trip, type Setback } from './trip.ts';
 import { walker, type ReadyStep } from './walk.ts';
-import { Deferral, StepFailure } from './with-policy.ts';
+import { StepFailure } from './with-policy.ts';
 
 /** Sync steps would otherwise starve the timers that renew the lease and watch the deadline. */
 const BREATHE_EVERY_MS = 50;

@@ -1,6 +1,8 @@
+import type { Readable } from 'node:stream';
 import { inspect } from 'node:util';
-
+import type { BlobRef } from './blob-ref.ts';
 import type { MetricUnit } from './step-metrics.ts';
+import type { BlobContent, ObjectName, Outlet } from './step-services.ts';
 
 export type Awaitable<T> = T | PromiseLike<T>;
 
@@ -18,7 +20,7 @@ export interface RunContext {
   source: { bucket: string; key: string; bytes: number };
 }
 
-export interface StepContext {
+export interface StepContext<Uses = unknown> {
   /** Fires when the step times out, the function nears its deadline, or the run is stopped. */
   readonly signal: AbortSignal;
   /** Writes JSON lines that carry the run's ID and the stage. */
@@ -26,6 +28,8 @@ export interface StepContext {
   /** Adds a value to a CloudWatch metric of this stage. The unit is `Count` unless one is given. */
   readonly metric: (name: string, value: number, unit?: MetricUnit) => void;
   readonly run: RunContext;
+  /** The resources and run context that the stage names under `uses`. */
+  readonly uses: Uses;
   /** Unique to this run, record and step, and the same on every retry and redrive. */
   readonly idempotencyKey: string;
   /** Where the record starts in its file; null for the result of a reduce. */
@@ -34,9 +38,19 @@ export interface StepContext {
   readonly attempt: number;
   /** Has `hook` called and awaited once this record's steps are over, whether they ended or were aborted. */
   readonly cleanUp: (hook: () => unknown) => void;
+  /** Streams a blob. The stream is closed when this record's steps are over, however they end. */
+  readonly open: (blob: BlobRef) => Readable;
+  /** Keeps bytes in the work bucket, and gives a reference that a record can carry. */
+  readonly store: (content: BlobContent, contentType?: string) => Promise<BlobRef>;
 }
 
-export type StepFunction<In, Out> = (record: In, context: StepContext) => Awaitable<Out>;
+export type StepFunction<In, Out, Uses = unknown> = (record: In, context: StepContext<Uses>) => Awaitable<Out>;
+
+export interface Batching {
+  size: { min: number; max: number };
+  maxWaitMs: number;
+  atOnce: number;
+}
 
 /** One kind of step. Your function gives an answer; `conclude` says what that answer does to the record. */
 export interface Step {
@@ -44,9 +58,19 @@ export interface Step {
   call(record: unknown, context: StepContext): unknown;
   /** Returns the record's next value, or a {@link Verdict}. */
   conclude(answer: unknown, record: unknown): unknown;
+  /** With this, `call` takes many records and gives an answer, or an error, for each. */
+  batching?: Batching;
+  /** Gives an answer that needs no call, and so passes no gate. */
+  shortcut?(record: unknown): { answer: unknown } | undefined;
+  /** What the stack has to let its function read or fill. */
+  reads?: ObjectName;
+  outlet?: Outlet;
 }
 
-type Ruling = { kind: 'filtered' | 'rejected'; reason: string } | { kind: 'many'; records: unknown[] };
+type Ruling =
+  | { kind: 'filtered' | 'rejected'; reason: string }
+  | { kind: 'many'; records: unknown[] }
+  | { kind: 'skip'; steps: number };
 
 /** What a step concludes when the record does not simply go on. */
 export class Verdict {

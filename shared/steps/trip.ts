@@ -1,4 +1,4 @@
-import type { Entry } from '../runs/entry.ts';
+import { compareText, type Entry } from '../runs/entry.ts';
 
 /** How a record, or one of the records that a flatMap made of it, came out of the steps. */
 export interface Ending {
@@ -43,6 +43,10 @@ export class Trip {
     else this.#endings = [ending];
   }
 
+  sortEndings(): void {
+    this.#endings?.sort((a, b) => compareText(a.path, b.path));
+  }
+
   newController(): AbortController {
     const controller = new AbortController();
     if (this.#abort) controller.abort(this.#abort.reason);
@@ -53,6 +57,10 @@ export class Trip {
   abort(reason: unknown): void {
     this.#abort = { reason };
     for (const controller of this.#controllers ?? []) controller.abort(reason);
+  }
+
+  get aborted(): boolean {
+    return this.#abort !== undefined;
   }
 
   throwIfAborted(): void {

@@ -1,18 +1,27 @@
 import { extendPath } from '../runs/entry.ts';
 import { Attempt, type Surroundings } from './attempt.ts';
+import type { PlannedStep } from './policy.ts';
 import { isPromise, Verdict } from './step.ts';
 import type { Trip } from './trip.ts';
-import type { RunStep } from './with-policy.ts';
+import { withPolicy, type Gate, type RunStep } from './with-policy.ts';
 
 export interface ReadyStep {
   name: string;
   run: RunStep;
+  /** Whether it waits for other records to fill a batch. */
+  batches?: boolean;
+}
+
+export function readyStep(planned: PlannedStep, gates: Gate[] = []): ReadyStep {
+  return { name: planned.name, run: withPolicy(planned, gates), batches: planned.step.batching !== undefined };
 }
 
 type Walked = PromiseLike<unknown> | undefined;
 
 /** Takes one record through the steps and notes its endings. Sync steps make no promise, which halves their cost. */
 export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) => Walked {
+  const lastToBatch = steps.findLastIndex((step) => step.batches);
+
   function walk(trip: Trip, from: number, start: unknown, path: string): Walked {
     let value = start;
     for (let index = from; index < steps.length; index++) {
@@ -31,7 +40,11 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
     if (!(after instanceof Verdict)) return walk(trip, index + 1, after, path);
 
     const { ruling } = after;
-    if (ruling.kind === 'many') return walkEach(trip, index + 1, ruling.records, 0, path);
+    if (ruling.kind === 'skip') return walk(trip, index + 1 + ruling.steps, before, path);
+    if (ruling.kind === 'many') {
+      if (index < lastToBatch) return walkTogether(trip, index + 1, ruling.records, path);
+      return walkEach(trip, index + 1, ruling.records, 0, path);
+    }
     trip.end({ kind: ruling.kind, value: before, path, reason: ruling.reason });
     return undefined;
   }
@@ -42,6 +55,14 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
       if (walked) return walked.then(() => walkEach(trip, index, records, part + 1, path));
     }
     return undefined;
+  }
+
+  /** One after another, the parts of a record could never share a batch. */
+  async function walkTogether(trip: Trip, index: number, records: unknown[], path: string): Promise<void> {
+    const walks = records.map(async (record, part) => walk(trip, index, record, extendPath(path, part)));
+    await Promise.allSettled(walks);
+    for (const walked of walks) await walked;
+    trip.sortEndings();
   }
 
   return (trip) => {

@@ -1,21 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PlannedStep } from './policy.ts';
 import type { Attempt } from './attempt.ts';
+import { Batcher } from './batcher.ts';
+import { Deferral } from './deferral.ts';
 import { isPromise, messageOf, Rejection, Verdict } from './step.ts';
 
 /** Longer waits go through the queue, where they cost nothing. */
 const LONGEST_WAIT_IN_PROCESS_MS = 1000;
-
-/** The record is to come round again, through the queue. */
-export class Deferral extends Error {
-  override readonly name = 'Deferral';
-  readonly delayMs: number;
-
-  constructor(delayMs: number) {
-    super('The record goes round again.');
-    this.delayMs = delayMs;
-  }
-}
 
 /** A step gave up on a record. */
 export class StepFailure extends Error {
@@ -43,13 +34,18 @@ export function withPolicy(planned: PlannedStep, gates: Gate[] = []): RunStep {
 
   const timed: RunStep =
     timeoutMs === undefined ? step.call.bind(undefined) : (record, attempt) => withTimeout(planned, record, attempt);
-  const call = gates.reduceRight<RunStep>(
+  const gated = gates.reduceRight<RunStep>(
     (inner, gate) => (record, attempt) => gate(() => inner(record, attempt), attempt),
     timed,
   );
+  const retries = (error: unknown, { attempt }: Attempt) => mayRetry(planned, error, attempt);
+  const batcher = step.batching && new Batcher(step.batching, { call: gated, retries });
+  const call: RunStep = batcher ? (record, attempt) => batcher.add(record, attempt) : gated;
 
   function run(record: unknown, attempt: Attempt): unknown {
     try {
+      const known = step.shortcut?.(record);
+      if (known) return step.conclude(known.answer, record);
       const answer = call(record, attempt);
       if (!isPromise(answer)) return step.conclude(answer, record);
       return Promise.resolve(answer)
@@ -98,10 +94,25 @@ async function withTimeout({ step, timeoutMs }: PlannedStep, record: unknown, at
   }
 }
 
-function retryDelay({ retry }: PlannedStep, error: unknown, attempt: number): number | undefined {
-  if (!retry || attempt >= retry.attempts || (retry.when && !retry.when(error))) return undefined;
-  const longest = Math.min(retry.maxDelayMs, retry.delayMs * 2 ** (attempt - 1));
-  return longest * (1 - Math.random() / 2);
+function mayRetry({ retry }: PlannedStep, error: unknown, attempt: number): boolean {
+  if (!retry || attempt >= retry.attempts || error instanceof Rejection) return false;
+  try {
+    return !retry.when || retry.when(error);
+  } catch {
+    // The step's own error says more than a filter that cannot read it.
+    return false;
+  }
+}
+
+/** The records of a batch share their error, and so wait equally long and stay a batch. */
+const jitters = new WeakMap<object, number>();
+
+function retryDelay(planned: PlannedStep, error: unknown, attempt: number): number | undefined {
+  if (!mayRetry(planned, error, attempt)) return undefined;
+  const { maxDelayMs, delayMs } = planned.retry!;
+  const shared = planned.step.batching && error instanceof Object ? error : {};
+  if (!jitters.has(shared)) jitters.set(shared, Math.random() / 2);
+  return Math.min(maxDelayMs, delayMs * 2 ** (attempt - 1)) * (1 - jitters.get(shared)!);
 }
 
 async function giveUp(planned: PlannedStep, thrown: unknown, record: unknown, spent: Attempt): Promise<unknown> {

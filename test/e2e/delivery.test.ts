@@ -32,7 +32,9 @@ function expectWhole({ report, records, total }, count) {
 describe('uploads', () => {
   const put = async (Key, Body) => {
     const Bucket = stack.client.deployment.inputBucket;
-    const { VersionId } = await stack.client.services.s3.send(new PutObjectCommand({ Bucket, Key, Body: Buffer.from(Body) }));
+    const { VersionId } = await stack.client.services.s3.send(
+      new PutObjectCommand({ Bucket, Key, Body: Buffer.from(Body) }),
+    );
     return { Bucket, Key, VersionId, runId: runIdOf(Bucket, Key, VersionId) };
   };
 

@@ -4,13 +4,14 @@ import type { Client, Report } from '../../../shared/client/index.ts';
 import { poll } from '../../../shared/client/poll.ts';
 import type { RunOptions } from '../run.ts';
 import { count, showProgress } from '../terminal.ts';
+import { UsageError } from '../usage-error.ts';
 import { askAtTerminal, type Approver } from './ask.ts';
 
 const AT_ONCE = 8;
 const PROGRESS_EVERY_MS = 700;
 
 /** Waits for the runs and has their approvals answered. With nobody to ask, it waits only as far as they can go. */
-export async function follow(client: Client, runIds: string[], decide: RunOptions['decide'], signal: AbortSignal) {
+export async function follow(client: Client, runIds: string[], { decide, reply }: RunOptions, signal: AbortSignal) {
   const approver: Approver | undefined = decide ? async () => decide : askAtTerminal(signal);
   const finished = new AbortController();
   const until = AbortSignal.any([signal, finished.signal]);
@@ -22,7 +23,10 @@ export async function follow(client: Client, runIds: string[], decide: RunOption
       state.asking = !decide;
       const decision = await ask(request);
       state.asking = false;
-      await client.decide(request.id, decision, { by: decide ? `--decide ${decide}` : 'the terminal' });
+      const by = decide ? `--decide ${decide}` : 'the terminal';
+      const replying = request.wantsReply && decision === 'approve' && { reply };
+      const { problem } = await client.decide(request.id, decision, { by, ...replying });
+      if (problem !== undefined) throw new UsageError(`${problem} Give it with --reply <json>.`);
     };
     await pMap(client.approvals(), answer, { concurrency: decide ? AT_ONCE : 1, signal: until });
   }

@@ -2,6 +2,7 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Client, Report } from '../../../shared/client/index.ts';
+import { listedIn } from '../../../shared/client/results.ts';
 import { hasEnded, REPORT_FILE } from '../../../shared/runs/report.ts';
 import { UsageError } from '../usage-error.ts';
 
@@ -41,6 +42,11 @@ async function removeEarlierResults(folder: string): Promise<void> {
     .then((json) => JSON.parse(json))
     .catch(() => null);
   if (!earlier?.runId || !Array.isArray(earlier.files)) return;
+  for (const [output, { folder: isFolder }] of Object.entries(earlier.outputs ?? {})) {
+    const listed =
+      isFolder && /^[\w-]+$/.test(output) ? await listedIn(join(folder, `${output}.jsonl`)).catch(() => []) : [];
+    for (const name of listed) await rm(join(folder, output, name), { force: true });
+  }
   for (const file of earlier.files.filter((name) => /^[\w-]+\.\w+$/.test(name)))
     await rm(join(folder, file), { force: true });
 }

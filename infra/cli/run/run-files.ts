@@ -1,4 +1,6 @@
+import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { PutObjectCommand } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
 import type { Report } from '../../../shared/client/index.ts';
 import { checkUploadable } from '../../../shared/client/upload.ts';
@@ -21,6 +23,7 @@ const FILES_AT_ONCE = 8;
 export async function runFiles(entry: string, files: string[], options: RunOptions): Promise<number> {
   findPipelineFile(entry);
   await checkFiles(files);
+  for (const [, path] of options.with ?? []) await checkFiles([path]);
   checkOutFolders(options.out, files);
 
   const chaos = options.chaos === undefined ? undefined : { seed: options.chaos };
@@ -40,13 +43,18 @@ async function checkFiles(files: string[]): Promise<void> {
 }
 
 async function runOn({ client, cloud }: LocalPipeline, files: string[], options: RunOptions, signal: AbortSignal) {
-  const { out, decide, json, to } = options;
+  const { out, json, to } = options;
   const readers = Object.keys(client.deployment.prefixes);
   if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
 
+  for (const [Key, path] of options.with ?? []) {
+    const Body = await readFile(path);
+    await client.services.s3.send(new PutObjectCommand({ Bucket: client.deployment.inputBucket, Key, Body }));
+  }
+
   const together = { concurrency: FILES_AT_ONCE, signal };
   const runIds = await pMap(files, async (file) => (await client.upload(file, { to })).runId, together);
-  const reports = await follow(client, runIds, decide, signal);
+  const reports = await follow(client, runIds, options, signal);
   const paths = await pMap(reports, (report, index) => saveResults(client, report, out, files[index]!), together);
   // The last functions are still announcing their runs, and their requests count too.
   await Promise.race([cloud.idle(), new Promise((resolve) => setTimeout(resolve, 1000).unref())]);

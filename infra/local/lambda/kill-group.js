@@ -2,10 +2,11 @@
  * Kills a function's process and whatever it has started: each function leads a process group of its own.
  *
  * @param {number} leader
+ * @param {NodeJS.Signals} signal
  */
-export function killGroup(leader) {
+export function killGroup(leader, signal = 'SIGKILL') {
   try {
-    process.kill(process.platform === 'win32' ? leader : -leader, 'SIGKILL');
+    process.kill(process.platform === 'win32' ? leader : -leader, signal);
   } catch {
     // Every member has already ended.
   }

@@ -50,7 +50,6 @@ export class Pool {
     this.#closed = true;
     this.#waiting.length = 0;
     clearTimeout(this.#growth);
-    for (const instance of this.#instances) instance.kill();
   }
 
   #offer(instance: Instance): void {

@@ -3,6 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { killGroup } from './kill-group.js';
 
@@ -11,6 +12,7 @@ const REAPER = fileURLToPath(new URL('./reaper.js', import.meta.url));
 
 /** Lambda leaves part of a function's memory to buffers and to Node itself. */
 const HEAP_SHARE = 0.9;
+const SHUTDOWN_MS = 500;
 
 export interface HostOptions {
   directory: string;
@@ -64,7 +66,14 @@ export class Processes {
     if (pid !== undefined && this.#running.has(pid)) killGroup(pid);
   }
 
+  /** Lets each function clean up its resources, for as long as Lambda would. */
+  async #warnOfShutdown(): Promise<void> {
+    for (const pid of this.#running.keys()) killGroup(pid, 'SIGTERM');
+    await Promise.race([Promise.all(this.#running.values()), sleep(SHUTDOWN_MS, undefined, { ref: false })]);
+  }
+
   async close(): Promise<void> {
+    await this.#warnOfShutdown();
     for (const pid of this.#running.keys()) killGroup(pid);
     await Promise.all(this.#running.values());
     this.#reaper.stdin.end();

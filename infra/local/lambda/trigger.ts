@@ -33,6 +33,7 @@ export class Trigger {
   #settings: TriggerSettings;
   #running = 0;
   #acquiring = false;
+  #windowEnds: number | undefined;
 
   constructor(queue: Queue, pool: Pool, settings: TriggerSettings, options: TriggerOptions) {
     this.queue = queue;
@@ -61,9 +62,22 @@ export class Trigger {
     return enabled && this.#running < maximumConcurrency && this.queue.visible > 0;
   }
 
+  /** Whether the batching window, which opens with the first message, is still open and the batch not yet full. */
+  #isGathering(): boolean {
+    const { windowSeconds, batchSize } = this.#settings;
+    if (windowSeconds === 0) return false;
+    if (this.#windowEnds === undefined) {
+      this.#windowEnds = Date.now() + windowSeconds * 1000;
+      setTimeout(() => this.queue.changed(), windowSeconds * 1000 + 5).unref();
+    }
+    if (this.queue.visible < batchSize && Date.now() < this.#windowEnds) return true;
+    this.#windowEnds = undefined;
+    return false;
+  }
+
   /** Messages are received only once an instance is ready, so waiting for one spends no visibility. */
   #poll(): void {
-    if (this.#acquiring || !this.#hasWork()) return;
+    if (this.#acquiring || !this.#hasWork() || this.#isGathering()) return;
     this.#acquiring = true;
     void this.pool.acquire().then(async (instance) => {
       this.#acquiring = false;

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Decision } from '../decision.ts';
 import type { Parcel } from '../parcel.ts';
 import { parcelKey } from './parcels.ts';
 import type { Key, Table } from './table.ts';
@@ -12,17 +13,14 @@ export interface ApprovalRequest {
   /** The key of the uploaded file. */
   source: string;
   line: number | null;
-  /** As JSON would hold it. One that is too large is the start of its JSON text. */
+  /** As JSON would hold it. */
   record: unknown;
+  /** Present when the record is too large, and `record` is the start of its JSON text. */
+  truncated?: true | undefined;
+  /** Whether an approval has to come with a reply. */
+  wantsReply: boolean;
   requestedAt: string;
   expiresAt: string;
-}
-
-export interface Decision {
-  outcome: 'approved' | 'rejected' | 'expired' | 'withdrawn';
-  by: string | null;
-  comment: string | null;
-  at: string;
 }
 
 export interface Approval {

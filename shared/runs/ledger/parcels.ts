@@ -85,9 +85,19 @@ export class ParcelLedger {
     return nodeOf(await this.#table.update(parcelKey(runId, address), change));
   }
 
-  async ofSlice(runId: string, slice: SliceAddress): Promise<Node[]> {
+  ofSlice(runId: string, slice: SliceAddress): Promise<Node[]> {
+    return this.#nodes(partitionOf(runId, slice), 'r');
+  }
+
+  /** All that came of a parcel. */
+  below(runId: string, address: Address): Promise<Node[]> {
+    const { pk, sk } = parcelKey(runId, address);
+    return this.#nodes(pk, `${sk}.`);
+  }
+
+  async #nodes(partition: string, prefix: string): Promise<Node[]> {
     const nodes: Node[] = [];
-    for await (const item of this.#table.query<ParcelItem>(partitionOf(runId, slice), 'r')) {
+    for await (const item of this.#table.query<ParcelItem>(partition, prefix)) {
       const node = nodeOf(item);
       if (node) nodes.push(node);
     }

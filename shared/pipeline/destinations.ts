@@ -1,8 +1,8 @@
-import type { Consumer, Port } from '../../shared/pipeline/graph.ts';
-import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { extendPath } from '../../shared/runs/entry.ts';
-import { textOf } from '../../shared/runs/output-text.ts';
-import { isPromise, messageOf } from '../../shared/steps/step.ts';
+import type { Consumer, Port } from './graph.ts';
+import type { Pipeline } from './pipeline.ts';
+import { extendPath } from '../runs/entry.ts';
+import { textOf } from '../runs/output-text.ts';
+import { isPromise, messageOf } from '../steps/step.ts';
 
 export interface Destination {
   consumer: Exclude<Consumer, { kind: 'route' }>;

@@ -1,0 +1,44 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { BatchWriteCommand, DynamoDBDocumentClient } from '@aws-sdk/lib-dynamodb';
+import { clientConfig } from '../../shared/runs/services.ts';
+import { isPlainObject } from '../../shared/runs/travel.ts';
+import { messageOf } from '../../shared/steps/step.ts';
+import { Unfit, type Keyed, type Outlet } from '../../shared/steps/step-services.ts';
+import { variable } from '../runtime/runtime.ts';
+
+type Table = Extract<Outlet, { kind: 'table' }>;
+
+const DOCUMENTS = { marshallOptions: { removeUndefinedValues: true } };
+
+export function tableWriter(): (table: Table, records: Keyed[]) => Promise<(Error | undefined)[]> {
+  let client: DynamoDBDocumentClient | undefined;
+
+  return async ({ partitionKey, sortKey }, records) => {
+    client ??= DynamoDBDocumentClient.from(new DynamoDBClient(clientConfig({})), DOCUMENTS);
+    const name = variable('outlet');
+    const keyOf = (item: Record<string, unknown> = {}) =>
+      JSON.stringify([partitionKey, sortKey].map((key) => key && String(item[key.name])));
+
+    try {
+      const items = records.map(({ record }) => Object(withDatesAsText(record)) as Record<string, unknown>);
+      // DynamoDB refuses a batch that names a key twice. One by one, the later would replace the earlier.
+      const puts = [...new Map(items.map((Item) => [keyOf(Item), { PutRequest: { Item } }])).values()];
+      const { UnprocessedItems = {} } = await client.send(new BatchWriteCommand({ RequestItems: { [name]: puts } }));
+
+      const handedBack = new Set(UnprocessedItems[name]?.map(({ PutRequest }) => keyOf(PutRequest?.Item)));
+      const busy = new Error('DynamoDB handed the item back unprocessed.');
+      return items.map((item) => (handedBack.has(keyOf(item)) ? busy : undefined));
+    } catch (error) {
+      // An error without metadata was thrown before anything was sent.
+      const isOurs = error instanceof Error && (error.name === 'ValidationException' || !('$metadata' in error));
+      throw isOurs ? new Unfit(messageOf(error), { cause: error }) : error;
+    }
+  };
+}
+
+function withDatesAsText(value: unknown): unknown {
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return value.map(withDatesAsText);
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, withDatesAsText(each)]));
+}

@@ -1,0 +1,79 @@
+import { SubscriptionFilter } from 'aws-cdk-lib/aws-sns';
+import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
+import { Stack } from 'aws-cdk-lib/core';
+import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
+import type { Dataflow } from './dataflow.ts';
+import { grantUploads } from './grants.ts';
+
+export interface FeedOptions {
+  /** The name of the output that the other pipeline reads. */
+  output: string;
+  /**
+   * The other pipeline's stage that reads it.
+   *
+   * @default - its first read stage
+   */
+  to?: string;
+}
+
+interface Owner {
+  readonly topology: Topology;
+  readonly outputBucket: IBucket;
+  readonly finishedTopic: ITopic;
+}
+
+/** The pipelines that feed one pipeline. Its reader subscribes to their announcements, and reads their results. */
+export class Feeders {
+  private readonly owner: Owner;
+  private readonly dataflow: Dataflow;
+  private readonly links = new Map<Feeders, { file: string; stage: string }>();
+
+  constructor(owner: Owner, dataflow: Dataflow) {
+    this.owner = owner;
+    this.dataflow = dataflow;
+  }
+
+  add(feeder: Feeders, options: FeedOptions): void {
+    const link = this.linkFrom(feeder, options);
+    this.links.set(feeder, link);
+
+    // A run succeeds at most once, however often it is redriven.
+    const filterPolicy = { status: SubscriptionFilter.stringFilter({ allowlist: ['succeeded'] }) };
+    const subscription = new SqsSubscription(this.dataflow.queueOf(link.stage), {
+      rawMessageDelivery: true,
+      filterPolicy,
+    });
+    feeder.owner.finishedTopic.addSubscription(subscription);
+
+    const byBucket = [...this.links].map(([{ owner }, each]) => ({ bucket: owner.outputBucket.bucketName, ...each }));
+    for (const worker of this.dataflow.workers) {
+      if (worker.name === link.stage) grantUploads(worker, feeder.owner.outputBucket, 'runs/');
+      if (worker.name !== link.stage && worker.name !== 'dead-letter') continue;
+      worker.function.addEnvironment(ENVIRONMENT.feeders, Stack.of(worker).toJsonString(byBucket));
+    }
+  }
+
+  private linkFrom(feeder: Feeders, { output, to }: FeedOptions) {
+    const [from, into] = [feeder.owner.topology, this.owner.topology];
+    const refuse = (why: string) => new InvalidPipeline(`Pipeline "${from.name}" cannot feed "${into.name}": ${why}`);
+    if (feeder.isFedBy(this)) throw refuse('that makes a cycle.');
+    if (this.links.has(feeder)) throw refuse('it does so already.');
+
+    const files = [...new Set(from.stages.flatMap(({ writes = [] }) => writes))];
+    const file = files.find((each) => each.replace(/\.\w+$/, '') === output);
+    if (!file) throw refuse(`it has no output "${output}". It writes: ${files.join(', ') || 'nothing'}.`);
+
+    const readers = into.stages.filter((stage) => stage.kind === 'read' && !stage.wholeFiles).map(({ name }) => name);
+    const stage = readers.find((name) => to === undefined || name === to);
+    if (!stage) throw refuse(`"to" must name a stage that reads records: ${readers.join(', ') || 'there is none'}.`);
+    return { file, stage };
+  }
+
+  private isFedBy(other: Feeders): boolean {
+    return other === this || [...this.links.keys()].some((feeder) => feeder.isFedBy(other));
+  }
+}

@@ -1,0 +1,100 @@
+import type { BatchFunction } from '../steps/batch.ts';
+import type { FileRecord } from '../steps/blob-ref.ts';
+import type { Resources, Used } from '../steps/resource.ts';
+import type { StepFunction } from '../steps/step.ts';
+import { requireText } from './definition-error.ts';
+import { addStage, connect, type Draft } from './draft.ts';
+import type { Output, Port, Stage } from './graph.ts';
+import { outputOf, type CsvOptions } from './stages/outputs.ts';
+import { batchSinkStage, outletStage, sinkStage, tableStage } from './stages/sinks.ts';
+import type { BatchSinkOptions, OutletOptions, SinkOptions, TableOptions } from './stages/sinks.ts';
+
+export type NoResources = Record<never, never>;
+
+/** The ways in which a stream can end. */
+export class StreamEnds<out T> {
+  /** @internal */
+  protected readonly draft: Draft;
+  /** @internal */
+  protected readonly ports: Port[];
+
+  /** @internal */
+  constructor(draft: Draft, ports: Port[]) {
+    this.draft = draft;
+    this.ports = ports;
+  }
+
+  /**
+   * Writes the records, once each and in source order, to the run's file `<name>.<format>`. With `'files'`, each
+   * record's blob goes into the folder `<name>`, and `<name>.jsonl` lists them.
+   *
+   * @example
+   * totals.write('by-country', 'csv', { columns: ['country', 'total'] })
+   */
+  write(name: string, format: 'jsonl'): void;
+  write(name: string, format: T extends FileRecord ? 'files' : never): void;
+  write(name: string, format: T extends object ? 'csv' : never, options?: CsvOptions<T>): void;
+  write(name: string, format: Output['format'], options: { columns?: readonly string[] } = {}): void {
+    const output = outputOf(this.named(name), format, options);
+    connect(this.draft, this.ports, { kind: 'write', name: output.name });
+    this.draft.graph.outputs.push(output);
+  }
+
+  /**
+   * Hands each record to your code, at least once. Use the context's idempotency key to make a repeat harmless.
+   *
+   * @example
+   * orders.sink('bill', (order, { idempotencyKey }) => billing.charge(order, idempotencyKey))
+   */
+  sink<Given extends Resources = NoResources>(
+    name: string,
+    take: StepFunction<T, unknown, Used<NoInfer<Given>>>,
+    options: SinkOptions<T, Given> = {},
+  ): void {
+    this.#endIn(sinkStage(this.draft, this.named(name), take, options));
+  }
+
+  /**
+   * Hands records to your code in batches, at least once. To fail some, give an array with an `Error` in their places.
+   *
+   * @example
+   * orders.sinkBatch('push', (batch, { signal }) => api.putAll(batch, signal), { size: { min: 10, max: 500 } })
+   */
+  sinkBatch<Given extends Resources = NoResources>(
+    name: string,
+    take: BatchFunction<T, unknown, Used<NoInfer<Given>>>,
+    options: BatchSinkOptions<T, Given> = {},
+  ): void {
+    this.#endIn(batchSinkStage(this.draft, this.named(name), take, options));
+  }
+
+  /**
+   * Puts each record in a DynamoDB table. The stack creates the table, unless the construct is given one of this name.
+   *
+   * @example
+   * orders.toTable('orders', { partitionKey: 'customer', sortKey: { name: 'number', type: 'number' } })
+   */
+  toTable<Own>(this: StreamEnds<Own>, name: string, options: TableOptions<NoInfer<Own>>): void {
+    this.#endIn(tableStage(this.draft, this.named(name), options));
+  }
+
+  /** Sends each record to an SQS queue as JSON. The stack creates the queue, unless the construct is given one. */
+  toQueue(name: string, options: OutletOptions<T> = {}): void {
+    this.#endIn(outletStage(this.draft, this.named(name), { kind: 'queue' }, options));
+  }
+
+  /** Ends a branch on purpose. A record that goes nowhere else is counted as filtered, with this reason. */
+  discard(reason: string): void {
+    requireText('discard(): the reason', reason);
+    connect(this.draft, this.ports, { kind: 'discard', reason });
+  }
+
+  /** @internal */
+  protected named(name: string): string {
+    return typeof name === 'string' ? this.draft.prefix + name : name;
+  }
+
+  #endIn(stage: Stage): void {
+    connect(this.draft, [addStage(this.draft, this.ports, stage)], { kind: 'end' });
+  }
+}

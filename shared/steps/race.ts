@@ -1,0 +1,26 @@
+import type { Attempt } from './attempt.ts';
+import { messageOf, Rejection, type Step, type StepFunction } from './step.ts';
+
+export function race<T>(contenders: readonly StepFunction<T, unknown>[]): Step {
+  async function call(record: T, attempt: Attempt): Promise<unknown> {
+    const attempts = contenders.map(() => attempt.afresh());
+    const callOff = (reason: unknown, winner?: Attempt) => {
+      for (const each of attempts) if (each !== winner) each.abort(reason);
+    };
+    attempt.signal.addEventListener('abort', () => callOff(attempt.signal.reason));
+
+    const entered = contenders.map(async (contend, index) => {
+      const own = attempts[index]!;
+      return { answer: await contend(record, own), own };
+    });
+    const { answer, own } = await Promise.any(entered).catch(({ errors }: AggregateError) => {
+      const reasons = errors.map(messageOf).join('; ');
+      if (errors.every((error) => error instanceof Rejection)) throw new Rejection(reasons);
+      throw new AggregateError(errors, `Nobody answered: ${reasons}`);
+    });
+    callOff(new Error('Another contender answered first.'), own);
+    return answer;
+  }
+
+  return { kind: 'race', call, conclude: (answer) => answer };
+}

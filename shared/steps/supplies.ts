@@ -1,0 +1,78 @@
+import type { Provider, Resource, Supply, UploadInfo } from './resource.ts';
+import { messageOf, type StepLogger } from './step.ts';
+
+/** One of a stage's `uses`, with its supply settled. */
+export interface Use {
+  /** The name under `context.uses`. */
+  as: string;
+  resource: Resource<unknown>;
+  supply: Supply;
+}
+
+/** A resource could not be had. */
+export class Unsupplied extends Error {
+  override readonly name = 'Unsupplied';
+  /** A run's context follows from its upload alone, so another try would not help. */
+  readonly failsRun: boolean;
+
+  constructor({ resource, supply }: Use, cause: unknown) {
+    const failsRun = 'derive' in supply;
+    const what = failsRun ? `Run context "${resource.name}"` : `Resource "${resource.name}" could not be set up`;
+    super(`${what}: ${messageOf(cause)}`, { cause });
+    this.failsRun = failsRun;
+  }
+}
+
+/** Sets up a stage's resources when they are first needed, and cleans them up in reverse. */
+export class Supplies {
+  readonly #uses: Use[];
+  readonly #logger: StepLogger;
+  readonly #open = new Map<Provider<unknown>, unknown>();
+
+  constructor(uses: Use[], logger: StepLogger) {
+    this.#uses = uses;
+    this.#logger = logger;
+  }
+
+  /**
+   * Lends the resources to one parcel's work.
+   *
+   * @throws Unsupplied
+   */
+  async lend<T>(upload: UploadInfo, work: (uses: Record<string, unknown>) => Promise<T>): Promise<T> {
+    try {
+      const values: [string, unknown][] = [];
+      for (const use of this.#uses) values.push([use.as, await this.#valueOf(use, upload)]);
+      return await work(Object.fromEntries(values));
+    } finally {
+      await this.#cleanUp(({ lifetime }) => lifetime === 'parcel');
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#cleanUp(() => true);
+  }
+
+  async #valueOf(use: Use, upload: UploadInfo): Promise<unknown> {
+    const { supply } = use;
+    try {
+      if ('derive' in supply) return await supply.derive(upload);
+      if (!this.#open.has(supply)) this.#open.set(supply, await supply.setUp());
+      return this.#open.get(supply);
+    } catch (error) {
+      throw new Unsupplied(use, error);
+    }
+  }
+
+  async #cleanUp(isDue: (provider: Provider<unknown>) => boolean): Promise<void> {
+    for (const [provider, value] of [...this.#open].toReversed()) {
+      if (!isDue(provider)) continue;
+      this.#open.delete(provider);
+      try {
+        await provider.cleanUp?.(value);
+      } catch (error) {
+        this.#logger.warn('The clean-up of a resource threw.', { error: messageOf(error) });
+      }
+    }
+  }
+}
