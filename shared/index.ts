@@ -14,6 +14,7 @@ export type { FilesOptions, ReceiveOptions, SourceOptions } from './pipeline/sta
 export type { StageOptions } from './pipeline/stages/steps-stage.ts';
 export type { Stream } from './pipeline/stream.ts';
 export { parameter, subPipeline, type Parameter, type SubPipeline } from './pipeline/sub-pipeline.ts';
+export { validate, type Findings } from './pipeline/validate.ts';
 export type { Report } from './runs/report.ts';
 export type { BatchContext, BatchOptions } from './steps/batch.ts';
 export type { BlobRef, FileRecord } from './steps/blob-ref.ts';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Commit, Result } from '../../shared/runs/commit.ts';
-import { decodeEntries, encodeEntries } from '../../shared/runs/encoding.ts';
+import { copyOf } from '../../shared/runs/encoding.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
 import type { Transform } from '../../shared/steps/gathering.ts';
@@ -44,8 +44,8 @@ export function transforming(transform: Transform<never, unknown>, runtime: Runt
       const entry = { value, row: 0, line: after?.line ?? 0, path: '' };
       try {
         // A generator may go on changing what it has yielded.
-        const [copy] = decodeEntries(encodeEntries([entry]));
-        (roots ??= new Roots(slice, pace)).add(copy!);
+        const copy = copyOf(entry);
+        (roots ??= new Roots(slice, pace)).add(copy);
       } catch (error) {
         casualties.push({ entry, kind: 'failed', reason: messageOf(error) });
       }

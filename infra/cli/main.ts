@@ -3,11 +3,13 @@ import { addApprovals } from './approvals.ts';
 import { addApprove } from './approve.ts';
 import { awsProblem } from './aws-problem.ts';
 import { addCancel } from './cancel.ts';
+import { addCheck } from './check.ts';
 import { addConsole } from './console.ts';
 import { addCost } from './cost.ts';
 import { addDev } from './dev.ts';
 import { addDownload } from './download.ts';
 import { EXIT } from './exit-codes.ts';
+import { addGraph } from './graph.ts';
 import { addPause } from './pause.ts';
 import { addPreview } from './preview.ts';
 import { addRedrive } from './redrive.ts';
@@ -52,7 +54,7 @@ export async function main(argv: string[]): Promise<void> {
     .description('Typed dataflows on SQS, Lambda and S3 that account for every row of every file')
     .exitOverride();
   program.commandsGroup('On this machine:');
-  for (const add of [addRun, addPreview, addDev, addCost]) add(program);
+  for (const add of [addRun, addPreview, addDev, addCheck, addGraph, addCost]) add(program);
   program.commandsGroup('On a deployed stack, or on a running "millrace dev":');
   for (const add of OPERATIONS) add(program);
 

@@ -1,5 +1,5 @@
 import { DefinitionError, shown } from './definition-error.ts';
-import { endsOf, portsOf, stagesAfter, type Graph } from './graph.ts';
+import { endsOf, portsOf, stagesAfter, type Graph, type Port } from './graph.ts';
 import { FINISH_STAGE, MAX_NAME_LENGTH } from './topology.ts';
 
 const RESERVED_STAGES = [FINISH_STAGE, 'answer', 'dead-letter', 'widget'];
@@ -19,6 +19,7 @@ export function checkGraph(name: string, graph: Graph): void {
     ...nameProblems('Output', graph.outputs, RESERVED_OUTPUTS),
     ...prefixProblems(graph),
     ...unconsumedBranches(graph),
+    ...unreachableStages(graph),
     ...outputsThatVary(graph),
   ];
   if (graph.stages.length === 0) problems.push(`Pipeline "${name}" reads nothing. Start it with read().`);
@@ -50,6 +51,28 @@ function unconsumedBranches(graph: Graph): string[] {
     .flatMap((stage) => portsOf(stage.port))
     .filter((port) => port.consumers.length === 0)
     .map((port) => `${port.label}: nothing takes its records. End it in write(), sink() or discard(reason).`);
+}
+
+/** A branch whose test an earlier branch has already made gets no record, and neither does what only it feeds. */
+function unreachableStages({ stages }: Graph): string[] {
+  const reached = new Set<string>();
+  function follow({ consumers }: Port): void {
+    for (const consumer of consumers) {
+      if (consumer.kind === 'stage' || consumer.kind === 'reduce') reached.add(consumer.name);
+      const branches = consumer.kind === 'route' ? consumer.branches : [];
+      for (const branch of branches) {
+        if (branches.find(({ takes }) => takes === branch.takes) === branch) follow(branch.port);
+      }
+    }
+  }
+
+  return stages.flatMap((stage) => {
+    if (stage.kind !== 'read' && !reached.has(stage.name) && !('branchOf' in stage)) {
+      return [`Stage "${stage.name}": no record can reach it. A route before it has the same test twice.`];
+    }
+    follow(stage.port);
+    return [];
+  });
 }
 
 /** An output is the same on every run of a file, and batches that are cut by the clock are not. */

@@ -28,6 +28,7 @@ export type Consumer =
   | { kind: 'end' };
 
 export interface Branch {
+  name: string;
   takes: (record: never) => boolean;
   port: Port;
 }

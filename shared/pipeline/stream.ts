@@ -75,10 +75,10 @@ export class Stream<out T> extends StreamEnds<T> {
     requireFunction('plan(): its first argument', choose);
     const names = Object.keys(parts) as Part[];
     return names.reduce<Stream<Own>>((before, name) => {
-      const { part, rest } = before.route({ part: planned(choose, name, names) });
+      const [part, rest] = addRoute(before.draft, before.ports, { [`needs ${name}`]: planned(choose, name, names) });
       requireFunction(`plan(): the part "${name}"`, parts[name]);
-      const after = this.#portsOf(`plan(): the part "${name}" must return a stream`, parts[name](part));
-      return new Stream(this.draft, [...rest.ports, ...after]);
+      const after = this.#portsOf(`plan(): the part "${name}" must return a stream`, parts[name](this.#from(part![1])));
+      return new Stream(this.draft, [rest![1], ...after]);
     }, this);
   }
 

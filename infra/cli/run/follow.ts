@@ -11,7 +11,12 @@ const AT_ONCE = 8;
 const PROGRESS_EVERY_MS = 700;
 
 /** Waits for the runs and has their approvals answered. With nobody to ask, it waits only as far as they can go. */
-export async function follow(client: Client, runIds: string[], { decide, reply }: RunOptions, signal: AbortSignal) {
+export async function follow(
+  client: Client,
+  runIds: string[],
+  { decide, reply }: Pick<RunOptions, 'decide' | 'reply'>,
+  signal: AbortSignal,
+) {
   const approver: Approver | undefined = decide ? async () => decide : askAtTerminal(signal);
   const finished = new AbortController();
   const until = AbortSignal.any([signal, finished.signal]);
