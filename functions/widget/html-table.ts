@@ -18,5 +18,6 @@ export function paragraph(text: string): string {
 export function htmlTable(header: string[], rows: Cell[][]): string {
   const row = (tag: string, cells: Cell[]) =>
     `<tr>${cells.map((cell) => `<${tag}>${htmlOf(cell)}</${tag}>`).join('')}</tr>`;
-  return `<table><thead>${row('th', header)}</thead><tbody>${rows.map((cells) => row('td', cells)).join('')}</tbody></table>`;
+  const body = rows.map((cells) => row('td', cells)).join('');
+  return `<table><thead>${row('th', header)}</thead><tbody>${body}</tbody></table>`;
 }

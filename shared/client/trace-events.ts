@@ -62,5 +62,6 @@ export function sentenceOf(event: Happening): string {
 function decisionSentence({ outcome, by, comment }: Decision): string {
   if (outcome === 'expired') return 'The approval expired.';
   if (outcome === 'withdrawn') return 'The approval was withdrawn.';
-  return `${outcome === 'approved' ? 'Approved' : 'Refused'} by ${by ?? 'an approver'}${comment ? `: ${comment}` : '.'}`;
+  const verb = outcome === 'approved' ? 'Approved' : 'Refused';
+  return `${verb} by ${by ?? 'an approver'}${comment ? `: ${comment}` : '.'}`;
 }

@@ -47,7 +47,7 @@ describe('the dashboard’s widget', () => {
     await stack.client.wait(runId, { orWaiting: true });
     const [{ id }] = await all(stack.client.approvals(runId));
 
-    const html = String(await draw({ view: 'approvals', stateMachines: { review: stack.cloud.outputs.Machine } }));
+    const html = (await draw({ view: 'approvals', stateMachines: { review: stack.cloud.outputs.Machine } })) as string;
     const [, executionArn] = /executions\/details\/([^"]+)"/.exec(html)!;
     const sfn = new SFNClient(stack.cloud.clientConfig);
     await eventually(async () => {
@@ -69,7 +69,7 @@ describe('the dashboard’s widget', () => {
     const [{ runId }] = await all(stack.client.runs());
     const earlier = await addEarlierRuns(stack.client, runId, 25);
 
-    const html = String(await draw({ view: 'runs' }));
+    const html = (await draw({ view: 'runs' })) as string;
     const listed = [...html.matchAll(/<td>([0-9a-f]{20})<\/td>/g)].map(([, id]) => id);
     expect(listed).toEqual([runId, ...earlier.slice(0, 24)]);
     expect(html).toContain('millrace runs');
