@@ -21,10 +21,12 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
   const expectNoMarkup = async () =>
     expect(await tab.page.locator('#app :is(img[src=x], b:text("bold"))').count()).toBe(0);
 
+  /** As a browser that has been here before, and has chosen the shortest interval. */
   async function open(path = '', { url } = web) {
-    await tab.page.goto(url);
-    await role('combobox', 'Interval').selectOption('1');
-    if (path) await tab.page.goto(`${new URL(url).origin}/#/${path}`);
+    const { origin, hash } = new URL(url);
+    const stored = { 'millrace.token': hash.replace('#token=', ''), 'millrace.pace': '{"interval":1,"window":60}' };
+    await tab.page.addInitScript((items) => Object.assign(localStorage, items), stored);
+    await tab.page.goto(`${origin}/#/${path}`);
   }
 
   it('shows no data without the token, and takes the token out of the address', async () => {
@@ -167,9 +169,11 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
 
   it('gives up on a connection that has gone silent', async () => {
     let silenced = 0;
-    await tab.page.routeWebSocket(/\/live/, (socket) => void (silenced++ > 0 && socket.connectToServer()));
+    await tab.page.routeWebSocket(/\/live/, (socket) => {
+      if (silenced++ > 0) socket.connectToServer();
+    });
     await tab.page.clock.install();
-    await tab.page.goto(web.url);
+    await open('runs');
     await eventually(() => expect(silenced).toBeGreaterThan(0));
 
     await tab.page.clock.fastForward(11_000);
@@ -178,8 +182,9 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
 
   it('keeps the chosen charts and pace, and tells the time by the server’s clock', async () => {
     await tab.page.clock.setFixedTime(0);
-    await open();
+    await tab.page.goto(web.url);
     await role('button', 'CPU').click();
+    await role('combobox', 'Interval').selectOption('1');
     await role('combobox', 'Window').selectOption('60');
 
     await tab.page.goto('about:blank');
