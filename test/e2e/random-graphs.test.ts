@@ -5,12 +5,12 @@ import { trial } from './random/trial.ts';
 
 // The quick set. Starting processes is most of its cost, so graphs are small. `npm run soak` takes any graph.
 
-const MOST = { functions: 3, parcels: 16, instances: 2 };
+const MOST = { functions: 3, parcels: 16 };
 const NO_PROBLEMS = { lost: [], doubled: [], hung: [], differences: [] };
 const timeout = PATIENCE_MS + 120_000;
 
-/** Tries the seed's first small graph that `suits`, and whose records meet each kind of node and step this often. */
-function trialOf(seed, least, suits = (_graph) => true) {
+/** The seed's first small graph that `suits`, and whose records meet each kind of node and step this often. */
+function smallGraph(seed, least, suits) {
   function wanted(graph) {
     const functions = graph.nodes.filter(({ kind }) => ['stage', 'approve', 'reduce'].includes(kind));
     if (!graph.deliverTwice || functions.length > MOST.functions || !suits(graph)) return false;
@@ -19,7 +19,7 @@ function trialOf(seed, least, suits = (_graph) => true) {
     const parcels = (work.read + work.stage) / graph.parcelSize + (work.approve ?? 0);
     return parcels <= MOST.parcels && Object.entries(least).every(([kind, times]) => work[kind] >= times);
   }
-  return trial(graphOf(seed, { files: 2, wanted }), seed, MOST.instances);
+  return graphOf(seed, { files: 2, wanted });
 }
 
 /** A commit that is overwritten does harm only when its children have gone on to another stage. */
@@ -29,18 +29,27 @@ function stallsAheadOfAStage({ nodes }) {
   return stalling.length === 1 && stages.some(({ from }) => from.includes(stalling[0].to[0]));
 }
 
+/** A parcel that is counted twice does harm only when a sibling is still open. */
+const hasWideSlices = ({ capacity, parcelSize }) => capacity > 8 && parcelSize <= 4;
+
 it.concurrent('gives the sequential result when attempts race and disagree', { timeout }, async ({ expect }) => {
-  const least = { stall: 6, fickle: 2, filter: 9, reject: 9, merge: 9, reduce: 9 };
-  const { problems, races } = await trialOf(233, least, stallsAheadOfAStage);
+  const least = { stall: 6, fickle: 2, filter: 9, reject: 9, merge: 9, reduce: 9, flakyForLong: 2 };
+  // There is an instance left for a rival even when every parcel stalls.
+  const { problems, races } = await trial(smallGraph(233, least, stallsAheadOfAStage), 233, { maxInstances: 6 });
 
   expect(problems).toEqual(NO_PROBLEMS);
   expect(races).toBeGreaterThan(0);
 });
 
-it.concurrent('gives the sequential result when records multiply and wait', { timeout }, async ({ expect }) => {
-  const least = { route: 9, fanOut: 9, map: 9, flatMap: 9, reduce: 9, approve: 2, flaky: 2, flakyForLong: 2 };
-  const { problems, faults } = await trialOf(3, least);
+it.concurrent(
+  'gives the sequential result when parcels finish twice and others wait',
+  { timeout },
+  async ({ expect }) => {
+    const least = { read: 30, route: 9, fanOut: 9, map: 9, flatMap: 9, approve: 3 };
+    const graph = smallGraph(13, least, hasWideSlices);
+    const { problems, faults } = await trial(graph, 13, { maxInstances: 2, approvesLast: true });
 
-  expect(problems).toEqual(NO_PROBLEMS);
-  expect(Object.keys(faults)).toEqual(expect.arrayContaining(['duplicate', 'lost-reply', 'server-error']));
-});
+    expect(problems).toEqual(NO_PROBLEMS);
+    expect(Object.keys(faults)).toEqual(expect.arrayContaining(['duplicate', 'lost-reply', 'server-error']));
+  },
+);

@@ -25,8 +25,8 @@ const STEPS = {
     return steps.tap(failing(step, fails, new Error(REASONS.luck)));
   },
   // The attempt that stalls fails the record and its rival passes it, so it matters whose commit stands.
-  stall(steps, step, folder) {
-    const fails = ({ run, idempotencyKey }) => run.revision === 1 && stallForRival(folder, idempotencyKey);
+  stall(steps, step, stalls) {
+    const fails = ({ run, idempotencyKey }) => run.revision === 1 && stallForRival(stalls, idempotencyKey);
     return steps.tap(failing(step, fails, new Error(REASONS.luck)));
   },
 };
@@ -48,8 +48,8 @@ function hashing({ name, keys, combines }) {
 
 /** Each gives the streams that its node makes. */
 const NODES = {
-  stage(input, { name, inFlight, steps }, { folder }) {
-    const chain = (start) => steps.reduce((before, step) => STEPS[step.kind](before, step, folder), start);
+  stage(input, { name, inFlight, steps }, { stalls }) {
+    const chain = (start) => steps.reduce((before, step) => STEPS[step.kind](before, step, stalls), start);
     return [input.stage(name, { inFlight }, chain)];
   },
   route(input, node) {
@@ -66,12 +66,14 @@ const NODES = {
 };
 
 /** The pipeline that a graph describes. Its stalls keep their notes in `folder`. */
-export function pipelineOf({ nodes, parcelSize, capacity }, folder) {
+export function pipelineOf({ nodes, parcelSize, capacity, deliverTwice }, folder) {
+  // A rival is sure to come only when the message has a twin.
+  const stalls = { folder, longestMs: deliverTwice ? 30_000 : 2000 };
   return pipeline('random', { parcelSize, capacity }, (builder) => {
     const streams = [builder.read()];
     for (const node of nodes) {
       const input = builder.merge(...node.from.map((stream) => streams[stream]));
-      streams.push(...(NODES[node.kind](input, node, { builder, folder }) ?? []));
+      streams.push(...(NODES[node.kind](input, node, { builder, stalls }) ?? []));
     }
   });
 }

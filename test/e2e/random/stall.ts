@@ -1,24 +1,23 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** Several leases long. */
-const LONGEST_STALL_MS = 5000;
 const LOOK_EVERY_MS = 10;
 
 /**
  * The first attempt at a record blocks its process, so that its lease runs out, until a rival attempt gets to the same
  * record. Both then go on to commit. Gives true to the attempt that stalled.
  */
-export function stallForRival(folder, idempotencyKey) {
+export function stallForRival({ folder, longestMs }, idempotencyKey) {
   const note = (what) => join(folder, `${idempotencyKey}.${what}`);
-  if (existsSync(note('stalled'))) {
+  // An isolated process has a parent that renews its lease, so no rival would come.
+  if (process.env.MILLRACE_ISOLATED || existsSync(note('stalled')) || existsSync(note('rival'))) {
     writeFileSync(note('rival'), '');
     return false;
   }
 
   writeFileSync(note('stalled'), '');
   const never = new Int32Array(new SharedArrayBuffer(4));
-  const until = Date.now() + LONGEST_STALL_MS;
+  const until = Date.now() + longestMs;
   while (Date.now() < until && !existsSync(note('rival'))) Atomics.wait(never, 0, 0, LOOK_EVERY_MS);
   if (existsSync(note('rival'))) writeFileSync(note('race'), '');
   return true;

@@ -16,7 +16,7 @@ const MOST_REVISIONS = 3;
 const APPROVE_EVERY_MS = 250;
 
 /** Runs all the files of a graph at once under chaos, and gives what went wrong and what was injected. */
-export async function trial(graph, seed, maxInstances = 4) {
+export async function trial(graph, seed, { maxInstances = 4, approvesLast = false } = {}) {
   const scratch = scratchFolder();
   const warnings = [];
   let local;
@@ -31,7 +31,7 @@ export async function trial(graph, seed, maxInstances = 4) {
     const { client, cloud } = local;
     patience = patienceWith(cloud);
     const checks = graph.files.map((file) => check(graph, file, client, patience.signal));
-    const runs = await whileApproving(client, Promise.all(checks));
+    const runs = await whileApproving(client, Promise.all(checks), approvesLast);
     const gathered = (list) => runs.flatMap((run, index) => (run[list] ?? []).map((text) => `file ${index}, ${text}`));
     return {
       problems: {
@@ -81,11 +81,12 @@ async function check(graph, file, client, signal) {
   }
 }
 
-/** Answers approvals as they come, while the rest of their run is still at work. */
-async function whileApproving(client, work) {
+/** Answers approvals as they come or, with `last`, once nothing else is left of their run. */
+async function whileApproving(client, work, last) {
   const ended = work.then(() => true);
   while (!(await Promise.race([ended, sleep(APPROVE_EVERY_MS, false)]))) {
-    for await (const { id, record } of client.approvals()) {
+    for await (const { id, runId, record } of client.approvals()) {
+      if (last && (await client.status(runId)).status !== 'waiting') continue;
       await client.decide(id, isRefused(record) ? 'reject' : 'approve', { by: APPROVER });
     }
   }
