@@ -1,7 +1,7 @@
 /** Neighbouring sizes differ by about this factor. */
 const RUNG = Math.SQRT2;
-/** How much the latest call counts in a size's throughput. */
-const LATEST_WEIGHT = 0.3;
+/** How much the latest call counts in a size's throughput. A neighbour is tried seldom, so its past says less. */
+const LATEST_WEIGHT = { best: 0.3, neighbour: 0.7 };
 /** One batch in this many tries a neighbour of the best size, so that the size follows a service that changes. */
 const PROBE_EVERY = 6;
 
@@ -29,12 +29,14 @@ export class BatchSize {
   note(size: number, done: number, ms: number): void {
     const rate = done / Math.max(ms, Number.EPSILON);
     const earlier = this.#throughput.get(size) ?? rate;
-    this.#throughput.set(size, earlier + (rate - earlier) * LATEST_WEIGHT);
+    const weight = LATEST_WEIGHT[size === this.#sizes[this.#best] ? 'best' : 'neighbour'];
+    this.#throughput.set(size, earlier + (rate - earlier) * weight);
     this.#measured++;
 
     const rateOf = (each: number) => this.#throughput.get(each) ?? -1;
     const [fastest] = this.#around().sort((a, b) => rateOf(b) - rateOf(a));
     this.#best = this.#sizes.indexOf(fastest!);
+    for (const each of this.#throughput.keys()) if (!this.#around().includes(each)) this.#throughput.delete(each);
   }
 
   /** The best size, then the next larger and the next smaller where there are any. */

@@ -39,11 +39,12 @@ export class Batcher {
   add(record: unknown, attempt: Attempt): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ record, attempt, since: Date.now(), resolve, reject });
-      this.#pump();
+      // Records often come in one burst, and no clock should cut that in two.
+      this.#pump({ byClock: false });
     });
   }
 
-  #pump(): void {
+  #pump({ byClock } = { byClock: true }): void {
     const { maxWaitMs, atOnce } = this.#batching;
     for (let first = this.#queue[0]; first; first = this.#queue[0]) {
       if (this.#underWay === atOnce) {
@@ -55,7 +56,7 @@ export class Batcher {
       const { batchLimit } = first.attempt;
       const size = batchLimit ?? this.#size.next;
       const waitMs = first.since + maxWaitMs - Date.now();
-      if (this.#queue.length < size && waitMs > 0) return this.#wakeIn(waitMs);
+      if (this.#queue.length < size && (waitMs > 0 || !byClock)) return this.#wakeIn(Math.max(0, waitMs));
 
       const batch = this.#queue.slice(0, size);
       const stranger = batch.findIndex(({ attempt }) => attempt.batchLimit !== batchLimit);

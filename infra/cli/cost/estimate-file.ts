@@ -29,7 +29,7 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
 
   return withLocalPipeline(entry, {}, async (local, signal) => {
     const { runId } = await local.client.upload(file, { to });
-    const report = (await follow(local.client, [runId], decide, signal))[0]!;
+    const report = (await follow(local.client, [runId], { decide }, signal))[0]!;
     if (report.status !== 'succeeded' || report.read === 0) {
       printRun(file, report, [], say);
       say('There is no estimate. It needs a sample that has rows, and whose run succeeds.');

@@ -14,7 +14,7 @@ async function fates(values, chain, { inFlight = 10, ...surroundings } = {}) {
   const steps = defined.stageOfKind('stage', 'work').steps.map((step) => ({ name: step.name, run: withPolicy(step) }));
   const entries = values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
   const later = Date.now() + 60_000;
-  const usual = { logger, measured: new Map(), scope: 'a', lastStart: later, deadline: later };
+  const usual = { logger, measured: new Map(), scope: { stage: 'price', root: '' }, lastStart: later, deadline: later };
 
   const { signal } = new AbortController();
   const trips = await runSteps(entries, steps, inFlight, { ...usual, signal, ...surroundings });
@@ -99,7 +99,8 @@ it('gives each record, part and step an idempotency key of its own, which a retr
       .flatMap((record) => [record, record])
       .tap(note, policy)
       .tap(note, policy);
-  for (const scope of ['a', 'b']) await fates(['same', 'same'], chain, { scope });
+  for (const scope of ['a', 'b'].map((root) => ({ stage: 'price', root })))
+    await fates(['same', 'same'], chain, { scope });
   expect(new Set(keys[0]).size).toBe(16);
   expect(new Set(keys[1])).toEqual(new Set(keys[0]));
 });
