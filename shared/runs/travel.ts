@@ -7,8 +7,8 @@ export class Untravellable extends Error {
   override readonly name = 'Untravellable';
 }
 
-/** Values of one kind, as JSON. Only the last kind is slow. */
-export type Column = [kind: 'json' | 'optional' | 'date' | 'any', cells: unknown[]];
+/** Values of one kind, as JSON. Only the last kind is slow. With `repeats`, each cell stands that many times. */
+export type Column = [kind: 'json' | 'optional' | 'date' | 'any', cells: unknown[], repeats?: number[]];
 
 /** Anything deeper is perhaps a cycle, which devalue handles. */
 const DEEPEST_JSON = 100;
@@ -33,6 +33,33 @@ function survivesJson(value: unknown, depth: number): boolean {
 }
 
 export function packColumn(values: unknown[]): Column {
+  return withRepeats(asJson(values));
+}
+
+/** The rows of one order or one day repeat much of the row before. Writing that once halves a typical parcel. */
+function withRepeats([kind, all]: Column): Column {
+  const cells: unknown[] = [];
+  const repeats: number[] = [];
+  for (const cell of all) {
+    const last = cells.length - 1;
+    // Records that share an object must not share it after the queue.
+    if (last >= 0 && typeof cell !== 'object' && cell === cells[last]) repeats[last]!++;
+    else if (2 * cells.length >= all.length) return [kind, all];
+    else {
+      cells.push(cell);
+      repeats.push(1);
+    }
+  }
+  return [kind, cells, repeats];
+}
+
+function repeated(cells: unknown[], repeats: number[]): unknown[] {
+  const all: unknown[] = [];
+  for (const [index, times] of repeats.entries()) for (let time = 0; time < times; time++) all.push(cells[index]);
+  return all;
+}
+
+function asJson(values: unknown[]): Column {
   if (values.every((value) => survivesJson(value, 0))) return ['json', values];
   if (values.every((value) => value === undefined || (value !== null && survivesJson(value, 0)))) {
     return ['optional', values];
@@ -44,7 +71,8 @@ export function packColumn(values: unknown[]): Column {
   return ['any', values.map(pack)];
 }
 
-export function unpackColumn([kind, cells]: Column): unknown[] {
+export function unpackColumn([kind, given, repeats]: Column): unknown[] {
+  const cells = repeats ? repeated(given, repeats) : given;
   if (kind === 'json') return cells;
   if (kind === 'optional') return cells.map((cell) => cell ?? undefined);
   return cells.map((cell) => (kind === 'date' ? new Date(Number(cell)) : parse(String(cell), REVIVERS)));
