@@ -10,6 +10,7 @@ import { addDev } from './dev.ts';
 import { addDownload } from './download.ts';
 import { EXIT } from './exit-codes.ts';
 import { addGraph } from './graph.ts';
+import { addInit } from './init.ts';
 import { addPause } from './pause.ts';
 import { addPreview } from './preview.ts';
 import { addRedrive } from './redrive.ts';
@@ -54,7 +55,7 @@ export async function main(argv: string[]): Promise<void> {
     .description('Typed dataflows on SQS, Lambda and S3 that account for every row of every file')
     .exitOverride();
   program.commandsGroup('On this machine:');
-  for (const add of [addRun, addPreview, addDev, addCheck, addGraph, addCost]) add(program);
+  for (const add of [addInit, addRun, addPreview, addDev, addCheck, addGraph, addCost]) add(program);
   program.commandsGroup('On a deployed stack, or on a running "millrace dev":');
   for (const add of OPERATIONS) add(program);
 

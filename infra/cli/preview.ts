@@ -1,7 +1,4 @@
 import { once } from 'node:events';
-import { createReadStream } from 'node:fs';
-import { access, constants, stat } from 'node:fs/promises';
-import { basename } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Checked } from '../../shared/formats/check-schema.ts';
 import { printable } from '../../shared/formats/printable.ts';
@@ -10,6 +7,7 @@ import { jsonLine } from '../../shared/formats/writers.ts';
 import type { ReadStage } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { EXIT } from './exit-codes.ts';
+import { localFile } from './local-file.ts';
 import { say } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -84,20 +82,6 @@ function readStage(pipeline: Pipeline, name: string | undefined): ReadStage {
   const [stage, another] = name === undefined ? reads : reads.filter((read) => read.name === name);
   if (stage && !another) return stage;
   throw new UsageError(`Choose a read stage with --source: ${reads.map((read) => read.name).join(', ')}.`);
-}
-
-async function localFile(path: string): Promise<SourceFile> {
-  const stats = await access(path, constants.R_OK).then(
-    () => stat(path),
-    () => undefined,
-  );
-  if (!stats) throw new UsageError(`There is no readable file at ${printable(path)}.`);
-  if (!stats.isFile()) throw new UsageError(`${printable(path)} is not a regular file.`);
-  return {
-    name: basename(path),
-    size: stats.size,
-    open: (start = 0, end = stats.size) => createReadStream(path, { start, end: end - 1, highWaterMark: 256 * 1024 }),
-  };
 }
 
 function rowCount(text: string): number {

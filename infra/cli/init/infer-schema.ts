@@ -1,0 +1,130 @@
+import type { Field } from '../../../shared/formats/fields/field.ts';
+import { createFileReader } from '../../../shared/formats/file-reader.ts';
+import { field, row } from '../../../shared/formats/index.ts';
+import { quoted } from '../../../shared/formats/quoted.ts';
+import { UnreadableFile, type Layout, type ReadOptions, type SourceFile } from '../../../shared/formats/reading.ts';
+import { cited } from '../../../shared/formats/schema/poll.ts';
+import { count } from '../terminal.ts';
+import type { ColumnProfile, FieldName } from './column-profile.ts';
+import { profileFile, type FileProfile } from './profile-file.ts';
+
+export interface InferredColumn {
+  name: string;
+  type: FieldName | 'nested';
+  options: { optional?: true; blanks?: string[] };
+}
+
+export interface InferredSchema {
+  columns: InferredColumn[];
+  options: ReadOptions;
+  /** The options that the file needs and does not settle, each with what to write if the guess is wrong. */
+  guesses: Map<string, string>;
+  notes: string[];
+  /** What a run of the file comes to. Undefined when only its first rows were looked at. */
+  expected: { records: number; rejected: number } | undefined;
+}
+
+interface Question {
+  option: 'dateOrder' | 'decimalMark';
+  types: FieldName[];
+  guess(layout: Layout): { options: ReadOptions; advice: string };
+}
+
+const QUESTIONS: Question[] = [
+  {
+    option: 'dateOrder',
+    types: ['date', 'dateTime'],
+    guess: () => ({ options: { dateOrder: 'dmy' }, advice: "If 03/04 is the 4th of March, write 'mdy'." }),
+  },
+  {
+    option: 'decimalMark',
+    types: ['integer', 'decimal', 'money'],
+    // Semicolons stand between the fields where commas mark decimals.
+    guess: ({ detected }) =>
+      detected.delimiter === ';'
+        ? { options: { decimalMark: ',' }, advice: "If 1,500 is fifteen hundred, write '.'." }
+        : { options: { decimalMark: '.' }, advice: "If 1,500 is one and a half, write ','." },
+  },
+];
+
+/** After this many values of one type, another kind of value is more likely a slip than the nature of the column. */
+const CONVINCING = 10;
+
+/**
+ * Finds the narrowest schema that accepts every well-formed row of a file, and the options that reading it needs.
+ *
+ * @throws UnreadableFile
+ */
+export async function inferSchema(file: SourceFile, given: ReadOptions): Promise<InferredSchema> {
+  const profile = await profileFile(file, given);
+  const options = { ...given };
+  const guesses: InferredSchema['guesses'] = new Map();
+  const notes: string[] = [];
+  const columnsUnder = (conventions: Layout['conventions'] = {}) =>
+    profile.columns.map((column) => {
+      const own = Object.hasOwn(conventions, column.name) ? conventions[column.name] : {};
+      return inferColumn(column, column.typeUnder({ ...own, ...options }), profile);
+    });
+
+  // The reader that a run uses is the judge of what is ambiguous.
+  for (const question of QUESTIONS) {
+    const asked = columnsUnder().filter(({ type }) => question.types.some((other) => other === type));
+    const doubt = asked.length > 0 ? await doubtAbout(file, asked, options) : undefined;
+    if (doubt === undefined) continue;
+    const { options: guessed, advice } = question.guess(profile.layout);
+    Object.assign(options, guessed);
+    guesses.set(question.option, advice);
+    notes.push(`${doubt} The pipeline guesses ${question.option}: '${options[question.option]}'. ${advice}`);
+  }
+
+  const { conventions, warnings } = await survey(file, columnsUnder(), options);
+  const columns = columnsUnder(conventions);
+  notes.push(...new Set([...profile.layout.warnings, ...warnings]), ...notesOn(profile, columns));
+  const expected = profile.isWhole ? { records: profile.records, rejected: profile.damaged } : undefined;
+  return { columns, options, guesses, notes, expected };
+}
+
+function inferColumn(column: ColumnProfile, type: FieldName, { records }: FileProfile): InferredColumn {
+  const blanks = type === 'text' ? [] : [...column.placeholders];
+  const optional = column.filled < records || blanks.length > 0;
+  return {
+    name: column.name,
+    type: column.isNested ? 'nested' : type,
+    options: { ...(optional && { optional }), ...(blanks.length > 0 && { blanks }) },
+  };
+}
+
+function survey(file: SourceFile, columns: InferredColumn[], options: ReadOptions): Promise<Layout> {
+  const fields = columns.map(({ name, type, options: own }): [string, Field<unknown>] => {
+    const define: (options: InferredColumn['options']) => Field<unknown> = field[type === 'nested' ? 'text' : type];
+    return [name, define(own)];
+  });
+  return createFileReader(row(Object.fromEntries(fields)), options).survey(file);
+}
+
+async function doubtAbout(file: SourceFile, columns: InferredColumn[], options: ReadOptions) {
+  try {
+    await survey(file, columns, options);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof UnreadableFile)) throw error;
+    return error.message.replace(/ Set the \w+ option to [^\n]{1,20}$/, '');
+  }
+}
+
+function notesOn(profile: FileProfile, columns: InferredColumn[]): string[] {
+  const notes = profile.columns.flatMap(({ name, spoiler }, index) => {
+    const type = columns[index]?.type;
+    if (type === 'money') return `Column ${quoted(name)} is money, which is read in hundredths: 12.50 becomes 1250.`;
+    const isSlip = type === 'text' && spoiler && spoiler.after >= CONVINCING;
+    return isSlip ? `Column ${quoted(name)} is text because of ${cited(spoiler)}.` : [];
+  });
+  if (profile.damaged > 0) {
+    notes.push(`${count(profile.damaged, 'row')} cannot be read with any schema. A run lists them in rejected.jsonl.`);
+  }
+  if (!profile.isWhole) {
+    const rows = count(profile.records + profile.damaged, 'row');
+    notes.push(`The schema fits the first ${rows}. A later row that does not fit it is rejected, with the reason.`);
+  }
+  return notes;
+}
