@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
+import { SOURCE_ENTRY_POINTS } from './test/support/source-entry-points.ts';
 
 export default defineConfig({
+  resolve: { alias: SOURCE_ENTRY_POINTS },
   test: {
     include: ['test/**/*.test.ts'],
     exclude: ['test/deployed/**'],

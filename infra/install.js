@@ -21,7 +21,7 @@ const upToDate = Object.entries(packagesIn('package-lock.json')).every(
 
 if (!upToDate) {
   console.error('Installing dependencies…');
-  const { status } = spawnSync('npm ci --include=dev --no-audit --no-fund --loglevel=error', {
+  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error', {
     cwd: fileURLToPath(root),
     shell: true,
     stdio: ['ignore', 2, 2],

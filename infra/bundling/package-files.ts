@@ -8,6 +8,9 @@ export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 /** `.ts` when this package runs from source and `.js` once it is compiled. */
 export const MODULE_EXTENSION = extname(fileURLToPath(import.meta.url));
 
+/** The folder of this package's `package.json`. Source maps name files from here. */
+export const PACKAGE_FOLDER = MODULE_EXTENSION === '.ts' ? PACKAGE_ROOT : join(PACKAGE_ROOT, '..');
+
 /** The absolute path of one of this package's modules, named without its extension. */
 export function packageModule(name: string): string {
   return join(PACKAGE_ROOT, name + MODULE_EXTENSION);

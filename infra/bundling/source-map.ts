@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { PACKAGE_ROOT } from './package-files.ts';
+import { PACKAGE_FOLDER } from './package-files.ts';
 
-const BUNDLED_FOLDERS = ['shared', 'functions'].map((folder) => join(PACKAGE_ROOT, folder) + sep);
+const BUNDLED_FOLDERS = ['shared', 'functions'].map((folder) => join(PACKAGE_FOLDER, folder) + sep);
 
 export interface SourceFolders {
   /** The folder of the pipeline file. */
@@ -26,7 +26,7 @@ export function makeSourceMapPortable(mapFile: string, folders: SourceFolders): 
 
 function portableName(file: string, { pipeline, generated }: SourceFolders): string {
   if (dirname(file) === generated) return join('millrace', 'index.js');
-  if (BUNDLED_FOLDERS.some((folder) => file.startsWith(folder))) return join('millrace', relative(PACKAGE_ROOT, file));
+  if (BUNDLED_FOLDERS.some((folder) => file.startsWith(folder))) return join('millrace', relative(PACKAGE_FOLDER, file));
 
   const dependency = file.lastIndexOf(`${sep}node_modules${sep}`);
   return dependency < 0 ? relative(pipeline, file) : file.slice(dependency + 1);

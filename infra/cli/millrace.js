@@ -1,8 +1,15 @@
 #!/usr/bin/env node
-import { register } from 'tsx/esm/api';
+import { existsSync } from 'node:fs';
 
 // It would be about this machine's Node version, which is not the one that is deployed.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-register();
-const { main } = await import('./main.ts');
+
+// A checkout runs its source, so that an edit counts at once. The package holds only the compiled files.
+const source = new URL('main.ts', import.meta.url);
+const compiled = new URL('../../dist/infra/cli/main.js', import.meta.url);
+const isCheckout = existsSync(source);
+if (isCheckout) (await import('tsx/esm/api')).register();
+
+/** @type {typeof import('./main.ts')} */
+const { main } = await import((isCheckout ? source : compiled).href);
 await main(process.argv);

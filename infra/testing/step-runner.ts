@@ -36,7 +36,8 @@ export class StepRunner {
     this.#upload = { ...UPLOAD, ...options.upload };
     const { bucket, key, bytes } = this.#upload;
     const run = { id: 'test', revision: 1, source: { bucket, key, bytes } };
-    this.context = { run, logger: QUIET, signal: new AbortController().signal };
+    const signal: AbortSignal = new AbortController().signal;
+    this.context = { run, logger: QUIET, signal };
   }
 
   stepsOf(stage: Stage): ReadyStep[] {

@@ -2,7 +2,7 @@ import { DefinitionError } from './definition-error.ts';
 
 /** Gives a resource its provider, or a parameter its value. */
 export interface Provision {
-  /** @internal */
+  /** The resource or parameter. */
   readonly token: object;
   /** @internal */
   readonly value: unknown;
