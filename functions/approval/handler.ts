@@ -34,6 +34,9 @@ export function createHandler(pipeline: Pipeline) {
     async resume({ approvalId }, delivery) {
       // An execution that ends with no decision in the ledger has run out of time.
       const approval = await runtime.approvals.decide(approvalId, unattended('expired'));
+      if (approval?.decision?.outcome === 'expired' && stage.onExpiry !== 'approve') {
+        runtime.meters.ofPipeline({ ExpiredApprovals: 1 });
+      }
       // Whichever message wakes the parcel may be the only one, so they all owe the forwarding.
       if (approval) await deliver(approval.parcel, { ...delivery, token: 'resume' }, passOn, runtime);
     },

@@ -7,6 +7,7 @@ import { endingKey, type EndingItem, type RunItem } from '../../shared/runs/ledg
 import { messageBody, type Stop } from '../../shared/runs/messages.ts';
 import type { RunRef } from '../../shared/runs/parcel.ts';
 import { REPORT_FILE, resultsPrefix, type Report } from '../../shared/runs/report.ts';
+import { HOPS } from '../../shared/runs/run-id.ts';
 import { clientConfig } from '../../shared/runs/services.ts';
 import { Tally } from '../../shared/runs/tally.ts';
 import { messageOf } from '../../shared/steps/step.ts';
@@ -46,7 +47,7 @@ export class Finisher {
     await holding(lease, this.#runtime, async () => {
       const report = (await runs.report(run)) ?? (await this.#writeResults((await runs.find(run.id))!, lastResort));
       await this.#putReport(report);
-      if (lastResort === undefined) await this.#cleanUp(report);
+      if (lastResort === undefined) await this.#cleanUp(run, report);
       await runs.end(run, report);
       await this.#announce(report);
       await runs.noteAnnounced(run);
@@ -81,9 +82,11 @@ export class Finisher {
     );
   }
 
-  async #cleanUp(report: Report): Promise<void> {
+  async #cleanUp({ hops }: RunRef, report: Report): Promise<void> {
     const { pipeline, logger } = this.#runtime;
-    if (!pipeline.settings.cleanUp) return;
+    // The hook may be what makes the loop that this run was stopped for.
+    if (!pipeline.settings.cleanUp || hops >= HOPS.most) return;
+    process.env[HOPS.variable] = String(hops + 1);
     const over = new AbortController();
     const tooLong = sleep(CLEAN_UP_MS, undefined, over).then(() => Promise.reject(new Error('It took over a minute.')));
     try {

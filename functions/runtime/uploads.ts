@@ -51,6 +51,7 @@ function formDecode(key: string): string {
   return new URLSearchParams(`key=${key.replaceAll('&', '%26')}`).get('key')!;
 }
 
-export function identify({ sequencer, stage: _, ...source }: Upload): { id: string; source: Source } {
+export function identify(upload: Upload): { id: string; source: Source } {
+  const { sequencer, stage: _stage, ...source } = upload;
   return { id: runIdOf(source.bucket, source.key, source.versionId ?? `${sequencer} ${source.eTag}`), source };
 }

@@ -27,15 +27,19 @@ export interface AlarmsProps {
 const period = Duration.minutes(5);
 const LEAST_ALARMING_AGE_SECONDS = 3600;
 
-const RUN_ALARMS = [
+type RunAlarm = [name: PipelineMetric, meaning: string];
+
+const RUN_ALARMS: RunAlarm[] = [
   ['FailedRuns', 'a run failed, or ended with failed records. Its report says why.'],
   ['StalledRuns', 'an open run has stopped making progress.'],
   ['DeadLetters', 'a message ran out of deliveries. The report of its run names it.'],
-] satisfies [PipelineMetric, string][];
+];
+
+const EXPIRY_ALARM: RunAlarm = ['ExpiredApprovals', 'an approval expired with no answer. The report lists its record.'];
 
 type Condition = Pick<AlarmProps, 'metric'> & Partial<Pick<AlarmProps, 'threshold' | 'evaluationPeriods'>>;
 
-/** Three alarms on runs, and up to three for each function. An idle pipeline sends no data, which is not alarming. */
+/** A few alarms on runs, and up to three for each function. An idle pipeline sends no data, which is not alarming. */
 export class Alarms extends Construct {
   readonly all: Alarm[] = [];
 
@@ -45,7 +49,7 @@ export class Alarms extends Construct {
     super(scope, id);
     this.props = props;
 
-    for (const [name, meaning] of RUN_ALARMS) {
+    for (const [name, meaning] of [...RUN_ALARMS, ...(props.dataflow.approvalQueues ? [EXPIRY_ALARM] : [])]) {
       this.add(name, meaning, { metric: props.metrics.ofPipeline(name, { statistic: Stats.SUM, period }) });
     }
     for (const worker of props.dataflow.workers) {

@@ -90,7 +90,10 @@ function runRow({ stages }: Topology, metrics: PipelineMetrics): IWidget[] {
   // The gauge is emitted only now and then, and holds its value in between.
   const usingMetrics = { waiting: metrics.ofPipeline('ApprovalsWaiting', { statistic: Stats.MAXIMUM }) };
   const waiting = new MathExpression({ expression: 'FILL(waiting, REPEAT)', usingMetrics, label: 'Waiting', period });
-  return [...row, graph('Approvals waiting', width, [waiting])];
+  return [
+    ...row,
+    graph('Approvals waiting', width, [waiting, metrics.ofPipeline('ExpiredApprovals', total('Expired'))]),
+  ];
 }
 
 function stageRow(stage: string, queue: IQueue, metrics: PipelineMetrics): IWidget[] {

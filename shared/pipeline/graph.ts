@@ -75,6 +75,7 @@ export interface ParallelStage extends StageBase {
 export interface ApprovalStage extends StageBase {
   kind: 'approval';
   waitSeconds: number;
+  onExpiry: 'reject' | 'approve' | 'fail';
   show: ((record: never) => unknown) | undefined;
   /** Present when an approval has to come with a reply. */
   reply?: StandardSchemaV1;

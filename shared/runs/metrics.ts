@@ -19,6 +19,8 @@ export const PIPELINE_METRICS = {
   FailedRuns: 'Count',
   StalledRuns: 'Count',
   DeadLetters: 'Count',
+  /** Approvals that nobody answered, unless the stage approves those. */
+  ExpiredApprovals: 'Count',
   /** A gauge, emitted as approvals open and runs end, and every 15 minutes while a run is open. */
   ApprovalsWaiting: 'Count',
 } as const;

@@ -11,7 +11,15 @@ export async function readRange(s3: S3Client, object: GetObjectCommandInput, [st
   let cause: unknown;
 
   for (let attempt = 0; attempt < ATTEMPTS && filled < bytes.length; attempt++) {
-    const { Body } = await s3.send(new GetObjectCommand({ ...object, Range: `bytes=${start + filled}-${end - 1}` }));
+    const from = start + filled;
+    const { Body, ContentRange } = await s3.send(
+      new GetObjectCommand({ ...object, Range: `bytes=${from}-${end - 1}` }),
+    );
+    // A proxy or another store may ignore the range, and the file's start would then pass for its middle.
+    if (from > 0 && !ContentRange?.startsWith(`bytes ${from}-`)) {
+      if (Body instanceof Readable) Body.destroy();
+      throw new Error(`S3 was asked for ${object.Key} from byte ${from}, and gave ${ContentRange ?? 'all of it'}.`);
+    }
     try {
       if (Body instanceof Readable) for await (const chunk of Body) filled += (chunk as Buffer).copy(bytes, filled);
     } catch (error) {

@@ -9,9 +9,10 @@ import { all, range, toJsonLines } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';
 
 function letStepsUpload(millrace) {
-  const lambda = millrace.functionOf('work');
-  millrace.inputBucket.grantPut(lambda);
-  lambda.addToRolePolicy(new PolicyStatement({ actions: ['cloudformation:DescribeStacks'], resources: ['*'] }));
+  for (const lambda of ['work', 'finish'].map((name) => millrace.functionOf(name))) {
+    millrace.inputBucket.grantPut(lambda);
+    lambda.addToRolePolicy(new PolicyStatement({ actions: ['cloudformation:DescribeStacks'], resources: ['*'] }));
+  }
 }
 
 // Every message of every test here is delivered twice, and the watcher's 15 minutes are half a second.
@@ -127,18 +128,18 @@ describe('delivery', () => {
     expect([new Set(batches[0]), ids.map(timesSeen)]).toEqual([new Set(ids), [2, 4, 2]]);
   });
 
-  it('stops runs that start each other without end', async () => {
-    await stack.start([{ id: 1, loops: true }], { name: 'loop.jsonl' });
-    const loop = async () => (await all(stack.client.runs())).filter(({ source }) => source.key === 'inbox/loop.jsonl');
-    for (const runs of range(17)) {
-      await eventually(async () => expect((await loop()).length).toBeGreaterThanOrEqual(runs));
-    }
-    await eventually(async () => expect((await loop())[0].status).toBe('failed'));
+  it.each([
+    ['a step', 'loop.jsonl'],
+    ['the cleanUp hook', 'again.jsonl'],
+  ])('stops runs that start each other without end, through %s', async (_, name) => {
+    await stack.start([{ id: 1, loops: name === 'loop.jsonl' }], { name, metadata: { 'millrace-hops': '14' } });
+    const loop = async () => (await all(stack.client.runs())).filter(({ source }) => source.key === `inbox/${name}`);
+    await eventually(async () => expect((await loop())[0]?.status).toBe('failed'));
     await stack.cloud.idle();
 
     const [last, ...earlier] = await loop();
     expect(last.totals).toMatchObject({ read: 0, error: expect.stringContaining('16 runs led to this one') });
-    expect(earlier.map(({ status }) => status)).toEqual(Array(16).fill('succeeded'));
+    expect(earlier.map(({ status }) => status)).toEqual(['succeeded', 'succeeded']);
   });
 });
 
@@ -155,6 +156,7 @@ describe('the end of a run', () => {
     expect([report.status, records]).toEqual(['partial', [{ id: 1 }]]);
     expect(failed).toMatchObject([{ line: 2, stage: 'lapse', reason: 'The approval expired with no answer.' }]);
     await eventually(async () => expect((await stack.announcementsOf(runId))[0]?.status).toBe('partial'));
+    expect(valuesOf('ExpiredApprovals')).toContain(1);
   });
 });
 
@@ -241,7 +243,7 @@ it('emits every metric of ours that the dashboard and the alarms name, with thos
         Dimensions.map(({ Name, Value }) => [Name, Value]),
       ),
     );
-  expect([shown.length > 30, alarming.length]).toEqual([true, 3]);
+  expect([shown.length > 30, alarming.length]).toEqual([true, 4]);
 
   const runId = await stack.start([
     { id: 1, way: 'held' },

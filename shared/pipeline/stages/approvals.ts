@@ -19,7 +19,7 @@ interface Waiting<Expiry> extends Omit<FunctionOptions, 'timeout'> {
   onExpiry?: Expiry;
 }
 
-type Expiry = 'reject' | 'approve' | 'fail';
+type Expiry = ApprovalStage['onExpiry'];
 
 export interface ApproveOptions<T> extends Waiting<Expiry> {
   /**
@@ -77,6 +77,7 @@ function waitingStage(
   return {
     kind: 'approval',
     ...stageBase(name, functionOptions, '1m'),
+    onExpiry,
     waitSeconds: Math.ceil(milliseconds(`${where}: timeout`, timeout, '1s', '360d') / 1000),
     settle: (record: unknown, decision: Decision) => settle(record, refusalIn(decision), decision),
   } as const;

@@ -50,7 +50,10 @@ export class Leases {
     return renewed !== undefined;
   }
 
+  /** A holder that was slow leaves the lease to whoever has taken it over. */
   async release({ key, holder }: Lease): Promise<void> {
-    await this.#table.update(key, { take: { holders: new Set([holder]) }, remove: ['until'] });
+    const take = { holders: new Set([holder]) };
+    const own = { when: '#holder = :holder', values: { ':holder': holder } };
+    if (!(await this.#table.update(key, { take, remove: ['until'], ...own }))) await this.#table.update(key, { take });
   }
 }

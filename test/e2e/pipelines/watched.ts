@@ -4,15 +4,19 @@ import { tellOutside } from '../../support/tell-outside.ts';
 async function work(record, { run }) {
   if (record.tells) await tellOutside({ runId: run.id, id: record.id });
   if (record.rejects) throw new Rejection('Bad data.');
-  if (record.loops) {
-    const { connect } = await import('millrace/client');
-    const client = await connect({ pipeline: 'watched' });
-    await client.upload({ name: 'loop.jsonl', body: JSON.stringify(record) });
-  }
+  if (record.loops) await upload('loop.jsonl', record);
 }
 
+async function upload(name, record) {
+  const { connect } = await import('millrace/client');
+  const client = await connect({ pipeline: 'watched' });
+  await client.upload({ name, body: JSON.stringify(record) });
+}
+
+const cleanUp = ({ source }) => source.key.endsWith('again.jsonl') && upload('again.jsonl', { id: 1 });
+
 // The reader that opens a run sets its timeout, so the runs of one reader can have a short one.
-const options = { parcelSize: 2, tolerance: { share: 0.5 }, runTimeout: process.env.RUN_TIMEOUT };
+const options = { parcelSize: 2, tolerance: { share: 0.5 }, runTimeout: process.env.RUN_TIMEOUT, cleanUp };
 
 export default pipeline('watched', options, (p) => {
   const usual = p.read();
