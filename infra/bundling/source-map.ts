@@ -26,7 +26,8 @@ export function makeSourceMapPortable(mapFile: string, folders: SourceFolders): 
 
 function portableName(file: string, { pipeline, generated }: SourceFolders): string {
   if (dirname(file) === generated) return join('millrace', 'index.js');
-  if (BUNDLED_FOLDERS.some((folder) => file.startsWith(folder))) return join('millrace', relative(PACKAGE_FOLDER, file));
+  if (BUNDLED_FOLDERS.some((folder) => file.startsWith(folder)))
+    return join('millrace', relative(PACKAGE_FOLDER, file));
 
   const dependency = file.lastIndexOf(`${sep}node_modules${sep}`);
   return dependency < 0 ? relative(pipeline, file) : file.slice(dependency + 1);

@@ -1,20 +1,22 @@
 import { Code } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import type { Topology } from '../../shared/pipeline/topology.ts';
-import { bundleHandlers, type HandlerKind, handlerKinds } from '../bundling/bundle-handlers.ts';
+import { bundleHandlers, type HandlerBundles, type HandlerKind, handlerKinds } from '../bundling/bundle-handlers.ts';
 
 /** Set by `cdk synth --no-staging`, which makes the assembly point at assets where they lie. */
 const NO_STAGING_CONTEXT = 'aws:cdk:disable-asset-staging';
 
+export type Bundles = Pick<HandlerBundles, 'folderOf'>;
 export type CodeOf = (kind: HandlerKind) => Code;
 
 /** Lends a pipeline's bundles to `addFunctions`. A function copies its code into the assembly as it is created. */
 export function withHandlerAssets<Result>(
   scope: Construct,
-  { entry, topology }: { entry: string; topology: Topology },
+  { entry, topology, bundles: given }: { entry: string; topology: Topology; bundles: Bundles | undefined },
   addFunctions: (codeOf: CodeOf) => Result,
 ): Result {
-  const bundles = bundleHandlers(entry, handlerKinds(topology));
+  const own = given ? undefined : bundleHandlers(entry, handlerKinds(topology));
+  const bundles = given ?? own!;
   const assets = new Map<HandlerKind, Code>();
   try {
     return addFunctions((kind) => {
@@ -23,6 +25,6 @@ export function withHandlerAssets<Result>(
       return code;
     });
   } finally {
-    if (!scope.node.tryGetContext(NO_STAGING_CONTEXT)) bundles.remove();
+    if (!scope.node.tryGetContext(NO_STAGING_CONTEXT)) own?.remove();
   }
 }

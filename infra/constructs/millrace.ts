@@ -16,7 +16,7 @@ import { addDashboard } from './dashboard.ts';
 import { Dataflow } from './dataflow.ts';
 import type { Existing } from './edges.ts';
 import { Feeders, type FeedOptions } from './feeders.ts';
-import { withHandlerAssets } from './handler-assets.ts';
+import { withHandlerAssets, type Bundles } from './handler-assets.ts';
 import { LedgerWidgets } from './ledger-widgets.ts';
 import { checkResourceCount } from './limits.ts';
 import { addLogQueries } from './log-queries.ts';
@@ -61,6 +61,13 @@ export interface MillraceProps extends Existing {
    * @internal
    */
   topology?: Topology;
+  /**
+   * Spares a caller that builds many stacks from bundling for each.
+   *
+   * @default - bundled from `entry`
+   * @internal
+   */
+  bundles?: Bundles;
 }
 
 /**
@@ -108,7 +115,7 @@ export class Millrace extends Construct {
       existingInput: props.inputBucket,
     });
     const topics = new Topics(this, 'Topics');
-    const { dataflow, lists } = withHandlerAssets(this, { entry, topology }, (codeOf) => {
+    const { dataflow, lists } = withHandlerAssets(this, { entry, topology, bundles: props.bundles }, (codeOf) => {
       const flow = new Dataflow(this, 'Flow', {
         topology,
         deployment,

@@ -14,7 +14,7 @@ export interface LocalPipeline {
   assemblyDir: string;
   stackName: string;
   /** Ends every process and deletes every temporary file. */
-  close(): Promise<void>;
+  close: () => Promise<void>;
 }
 
 /**

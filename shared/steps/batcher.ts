@@ -7,8 +7,8 @@ interface Waiting {
   record: unknown;
   attempt: Attempt;
   since: number;
-  resolve(answer: unknown): void;
-  reject(error: unknown): void;
+  resolve: (answer: unknown) => void;
+  reject: (error: unknown) => void;
 }
 
 export interface BatchCaller {

@@ -15,7 +15,8 @@ import type { ObjectName } from './step-services.ts';
 export interface FileTable<Key, Value> {
   /** @internal */
   readonly file: ObjectName;
-  readonly find: (key: Key, attempt: Attempt) => Awaitable<Value | undefined>;
+  // A method, because TypeScript looks at the table before it has inferred the lookup's key.
+  find(key: Key, attempt: Attempt): Awaitable<Value | undefined>;
 }
 
 interface From<Key, Value, Uses> {
@@ -76,7 +77,7 @@ function finding<T, Key>(where: string, { key, from }: Given<T, Key> & From<Key,
   if (typeof from !== 'object' || from === null) {
     throw new DefinitionError(`${where}: it needs load, or from with a map, an object, a fileTable() or a function.`);
   }
-  if (isFileTable(from)) return { ...calling(from.find), reads: from.file };
+  if (isFileTable(from)) return { ...calling((each, attempt) => from.find(each, attempt)), reads: from.file };
 
   // Through a map, so that a key such as "constructor" finds nothing.
   const table = new Map(Object.entries(from));

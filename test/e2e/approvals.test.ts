@@ -93,9 +93,9 @@ it('starts one execution and sends one request when the function dies five times
 
 it('reads on past parcels that wait for approval, and keeps rows out of the execution', async () => {
   const inputs = [];
-  const stop = stack.intercept(
-    ({ operation, input }) => void (operation === 'StartExecution' && inputs.push(input.input)),
-  );
+  const stop = stack.intercept(({ operation, input }) => {
+    if (operation === 'StartExecution') inputs.push(input.input);
+  });
   // The capacity is one parcel, and the first of the two holds a record.
   const { runId, report, requests } = await held(
     range(50_000).map((id) => ({ id, drop: id % 2 === 0, hold: id === 1 ? 'long' : '' })),

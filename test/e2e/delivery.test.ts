@@ -40,7 +40,9 @@ describe('uploads', () => {
 
   it("acknowledges S3's test event, and keeps a body that is not JSON in the ledger", async () => {
     const deliveries = [];
-    intercept((call) => void (isDelivery(call, 'read') && deliveries.push(call.input.Records[0].body)));
+    intercept((call) => {
+      if (isDelivery(call, 'read')) deliveries.push(call.input.Records[0].body);
+    });
     // These spend the stray's receives without the pauses that its handler would ask for.
     const seen = (body) => deliveries.filter((each) => each === body).length;
     intercept((call) =>
@@ -188,7 +190,7 @@ describe('completion', () => {
     });
     const { report } = await stack.run(rows(1));
     await stack.cloud.idle();
-    expect([writes.slice(0, 4).sort(), ...writes.slice(4)]).toEqual([report.files.toSorted(), 'report.json', 'event']);
+    expect([new Set(writes.slice(0, 4)), ...writes.slice(4)]).toEqual([new Set(report.files), 'report.json', 'event']);
   });
 
   it('sends again the entries that fail inside a batch', async () => {

@@ -55,7 +55,9 @@ describe('parallel', () => {
 
 it('takes each record through the stages of its plan, and invokes no other', async () => {
   const invoked = new Set();
-  const stop = stack.intercept(({ caller, stage }) => void (caller === 'trigger' && invoked.add(stage)));
+  const stop = stack.intercept(({ caller, stage }) => {
+    if (caller === 'trigger') invoked.add(stage);
+  });
   const needs = [['dry'], [], ['dry'], ['iron']];
   const { planned, failed } = await stack.run(rows('plan', 4, (id) => ({ needs: needs[id - 1] })));
   stop();

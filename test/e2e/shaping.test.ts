@@ -59,11 +59,11 @@ describe('batch by time', () => {
 
 describe('groupAdjacent', () => {
   it('joins neighbours across parcels and slices, and fails alone a record without a key', async () => {
-    const keys = [...'aaaaaaaaaaaabaacccccc', null, ...'c', ...'d'.repeat(23)];
+    const keys = [...'aaaaaaaaaaaabaacccccc'.split(''), null, ...'c'.split(''), ...'d'.repeat(23).split('')];
     const { groups, failed } = await stack.run(rows('group', keys.length, (id) => ({ key: keys[id - 1] })));
     const expected = { a: [12, 2], b: [1], c: [7], d: [20, 3] };
     expect(groups.map(({ key, records }) => [key, records.length])).toEqual(
-      [...'abacdd'].map((key) => [key, expected[key].shift()]),
+      'abacdd'.split('').map((key) => [key, expected[key].shift()]),
     );
     expect(groups.flatMap(({ records }) => ids(records))).toEqual(range(keys.length).filter((id) => id !== 22));
     expect(failed).toMatchObject([{ line: 22, stage: 'groups' }]);
@@ -72,10 +72,10 @@ describe('groupAdjacent', () => {
 
 describe('transform', () => {
   it('keeps its state over the whole run, and leaves out of it the records that it throws on', async () => {
-    const then = { 4: 'throw', 30: 'reject' };
-    const { balances, failed, rejected } = await stack.run(rows('transform', 33, (id) => ({ then: then[id] })));
+    const act = { 4: 'throw', 30: 'reject' };
+    const { balances, failed, rejected } = await stack.run(rows('transform', 33, (id) => ({ act: act[id] })));
     let balance = 0;
-    const expected = range(33).flatMap((id) => (then[id] ? [] : { balance: (balance += id), id }));
+    const expected = range(33).flatMap((id) => (act[id] ? [] : { balance: (balance += id), id }));
     expect(balances).toEqual([...expected, { closing: balance }]);
     expect([...failed, ...rejected]).toMatchObject([
       { line: 4, reason: 'It broke.' },
@@ -84,7 +84,7 @@ describe('transform', () => {
   });
 
   it('counts as filtered the records that it never took', async () => {
-    const { report } = await stack.run(rows('transform', 12, (id) => ({ then: id === 3 && 'stop' })));
+    const { report } = await stack.run(rows('transform', 12, (id) => ({ act: id === 3 && 'stop' })));
     expect(report.stages.balances).toMatchObject({ in: 12, out: 3, filtered: 9 });
   });
 });

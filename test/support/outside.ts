@@ -7,8 +7,8 @@ export async function startOutside() {
   const outside = {
     url: '',
     calls: [],
-    answer: (_call) => ({}),
-    close: () => void server.close().closeAllConnections(),
+    answer: (_call): unknown => ({}),
+    close: () => server.close().closeAllConnections(),
   };
   const server = createServer((request, response) => {
     void (async () => {

@@ -1,5 +1,5 @@
 /** For steps: calls the test's outside system, and throws the error that it answers with. */
-export async function tellOutside(call, signal = undefined) {
+export async function tellOutside(call, signal) {
   const response = await fetch(process.env.OUTSIDE, { method: 'POST', body: JSON.stringify(call), signal });
   const answer = await response.json();
   if (answer.error) throw new Error(answer.error);

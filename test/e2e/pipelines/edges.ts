@@ -11,9 +11,8 @@ const products = fileTable(z.object({ sku: z.string(), title: z.string() }), {
 });
 
 async function fingerprint({ name, blob }, { open, store, run, cleanUp }) {
-  let stream;
   cleanUp(() => tellOutside({ runId: run.id, closed: stream.destroyed }));
-  stream = open(blob);
+  const stream = open(blob);
   if (name.includes('unread')) throw new Error('It broke with the stream open.');
 
   const hash = createHash('sha256');

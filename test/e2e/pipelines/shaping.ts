@@ -6,11 +6,11 @@ const ask = (record, { run, idempotencyKey }) => tellOutside({ runId: run.id, re
 
 async function* balances(records) {
   const state = { balance: 0 };
-  for await (const { id, then } of records) {
+  for await (const { id, act } of records) {
     state.balance += id;
-    if (then === 'throw') throw new Error('It broke.');
-    if (then === 'reject') throw new Rejection('Not this one.');
-    if (then === 'stop') return;
+    if (act === 'throw') throw new Error('It broke.');
+    if (act === 'reject') throw new Rejection('Not this one.');
+    if (act === 'stop') return;
     yield Object.assign(state, { id });
   }
   yield { closing: state.balance };

@@ -1,15 +1,17 @@
 import { App, Stack } from 'aws-cdk-lib/core';
-import { afterAll, vi } from 'vitest';
+import { afterAll } from 'vitest';
+import { bundleHandlers } from '../../../infra/bundling/bundle-handlers.ts';
 import { scratchFolder } from '../../../infra/bundling/scratch-folder.ts';
 import { Millrace } from '../../../infra/constructs/index.ts';
 
-vi.mock('../../../infra/bundling/bundle-handlers.ts', async (importOriginal) => ({
-  ...(await importOriginal()),
-  ...(await import('./placeholder-bundles.ts')),
-}));
-
 const folders = [];
 afterAll(() => folders.forEach((folder) => folder.remove()));
+
+// A template holds only the hash of a function's code, so the smallest bundle serves every function of every stack.
+const entry = 'examples/convert/pipeline.ts';
+const smallest = bundleHandlers(entry, ['widget']);
+const bundles = { folderOf: () => smallest.folderOf('widget') };
+folders.push(smallest);
 
 export function newStack({ name = 'Shop', context = {}, validate = false } = {}) {
   const folder = scratchFolder();
@@ -26,7 +28,7 @@ export function newStack({ name = 'Shop', context = {}, validate = false } = {})
 }
 
 export function addPipeline(stack, topology, { id = 'Orders', ...props } = {}) {
-  return new Millrace(stack, id, { entry: 'pipeline.ts', topology, ...props });
+  return new Millrace(stack, id, { entry, topology, bundles, ...props });
 }
 
 export function build(topology, props = {}) {

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
 import { InvalidPipeline } from '../../../infra/constructs/index.ts';
-import { chain, ORDERS, READ_ONLY, stage, topologyOf } from './topologies.ts';
+import { chain, EDGES, ORDERS, READ_ONLY, stage, topologyOf } from './topologies.ts';
 
 const require = createRequire(import.meta.url);
 const { AwsSolutionsChecks } = require('cdk-nag');
@@ -24,6 +24,13 @@ describe('checks', () => {
 
     const types = Object.values(synthesized(stack).resources).map((resource) => resource.Type);
     expect(types.filter((type) => /^Custom::|CustomResource/.test(type))).toEqual([]);
+    expect(findingsOf(stack)).toEqual([]);
+  });
+
+  it('passes both with every other kind of source, stage and sink, and with one pipeline feeding another', () => {
+    const stack = newStack({ validate: true, context: { '@aws-cdk/core:validateAgainstDefaultRules': true } });
+    addPipeline(stack, EDGES).feed(addPipeline(stack, READ_ONLY, { id: 'Convert' }), { output: 'orders' });
+    synthesized(stack);
     expect(findingsOf(stack)).toEqual([]);
   });
 
@@ -66,8 +73,8 @@ describe('limits', () => {
   const APPROVAL = { kind: 'approval', waitSeconds: 60 };
 
   it.each([
-    [35, 'plain', {}],
-    [26, 'approval', APPROVAL],
+    [34, 'plain', {}],
+    [27, 'approval', APPROVAL],
   ])('fits %i stages when they are %s, and refuses one more', (length, _kind, role) => {
     const stack = newStack({ name: 'S'.repeat(128) });
     addPipeline(stack, chain(length, role));

@@ -16,7 +16,7 @@ const consume = (...queues) =>
 
 const STAGES = ['read', 'price', 'review', 'totals', 'finish'];
 const WORK = [
-  ...allow('s3', 'GetObject PutObject', workBucket.arnForObjects('*')),
+  ...allow('s3', 'GetObject PutObject AbortMultipartUpload', workBucket.arnForObjects('*')),
   ...allow('s3', 'ListBucket', workBucket.bucketArn),
 ];
 const LISTING = allow('dynamodb', 'Query', `${ledger.tableArn}/index/listing`);

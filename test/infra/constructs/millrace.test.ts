@@ -91,7 +91,7 @@ describe('stages', () => {
 describe('names', () => {
   it('keeps every logical ID and queue name when a stage is added, and shares its kind of code', () => {
     const [read, ...rest] = ORDERS.stages;
-    const after = build(topologyOf(read, stage('clean', { next: ['price'] }), ...rest));
+    const after = build(topologyOf(read, stage('clean', { next: ['price'] }), ...rest), { bundles: undefined });
     for (const [id, { Type, Properties }] of Object.entries(resources)) {
       expect(after.resources[id]?.Type, id).toBe(Type);
       expect(after.resources[id].Properties?.QueueName, id).toBe(Properties?.QueueName);

@@ -43,6 +43,7 @@ describe('dashboard', () => {
     expect(metrics.map((line) => line.at(-1))).toMatchObject([
       { expression: 'FILL(waiting, REPEAT)' },
       { id: 'waiting', stat: 'Maximum' },
+      { label: 'Expired', stat: 'Sum' },
     ]);
     expect(linesOf(readOnly).flat()).not.toContain('ApprovalsWaiting');
   });
@@ -81,12 +82,12 @@ describe('alarms', () => {
 
   it('all go to the alarm topic, and are quiet while nothing runs', () => {
     const expected = { AlarmActions: [text(millrace.alarmTopic.topicArn)], TreatMissingData: 'notBreaching' };
-    expect(alarms).toMatchObject(Array(22).fill(expected));
+    expect(alarms).toMatchObject(Array(23).fill(expected));
   });
 
-  it('fire on the first failed run, stalled run or dead letter', () => {
+  it('fire on the first failed run, stalled run, dead letter or expired approval', () => {
     expect(alarms.filter((alarm) => alarm.Namespace === METRIC_NAMESPACE)).toMatchObject(
-      ['FailedRuns', 'StalledRuns', 'DeadLetters'].map((MetricName) => ({
+      ['FailedRuns', 'StalledRuns', 'DeadLetters', 'ExpiredApprovals'].map((MetricName) => ({
         MetricName,
         Dimensions: [{ Name: 'Deployment', Value: millrace.deploymentName }],
         Statistic: 'Sum',

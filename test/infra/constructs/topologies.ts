@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { fileTable, pipeline } from '../../../shared/index.ts';
 import type { Topology } from '../../../shared/pipeline/topology.ts';
 
 const DEFAULTS = { memoryMb: 1024, timeoutSeconds: 60, environment: {} };
@@ -27,6 +29,19 @@ export const ORDERS = topologyOf(
   stage('review', { kind: 'approval', waitSeconds: 259_200, next: ['totals'] }),
   stage('totals', { kind: 'reduce' }),
 );
+
+const same = (record) => record;
+const names = fileTable(z.object({}), { file: 'names.csv', by: same });
+
+/** The kinds that `ORDERS` lacks. */
+export const EDGES = pipeline('edges', (p) => {
+  const named = (steps) => steps.lookup({ key: same, from: names, into: 'name' });
+  const orders = p.receive({ name: 'web' }).parallel('both', { named, same });
+  orders.write('orders', 'jsonl');
+  orders.toTable('stored', { partitionKey: 'id' });
+  orders.batch('batches', { size: 2 }).toQueue('sent');
+  p.files().write('kept', 'files');
+}).topology;
 
 export const READ_ONLY = topologyOf(stage('read', { kind: 'read', prefix: '' }));
 

@@ -60,14 +60,14 @@ describe('idleCostPerMonth', () => {
     expect(dollars(estimate)).toEqual({
       // Five stages with `finish`, their dead-letter queues, and the answers.
       'Polling of empty queues': 2.86,
-      // Of 22 alarms, the six on dead-letter queues read two metrics.
-      Alarms: 2.8,
+      // Of 23 alarms, the six on dead-letter queues read two metrics.
+      Alarms: 2.9,
       Dashboards: 3,
       'KMS keys': 1,
-      // Five for each stage and five for the pipeline, though several are drawn twice and also watched.
-      'Custom metrics, if used every hour': 7.5,
+      // Five for each stage and six for the pipeline, though several are drawn twice and also watched.
+      'Custom metrics, if used every hour': 7.8,
     });
-    expect(estimate.totalUsd).toBeCloseTo(17.16, 6);
+    expect(estimate.totalUsd).toBeCloseTo(17.56, 6);
   });
 
   it('leaves out a disabled trigger, and a resource whose condition fails', () => {

@@ -78,7 +78,7 @@ describe('runPipeline', () => {
         .write('first', 'jsonl');
     });
 
-    const files = [...'bbxa'].map((id) => ({ name: id, blob: blobOf(id) }));
+    const files = 'bbxa'.split('').map((id) => ({ name: id, blob: blobOf(id) }));
     const result = await runPipeline(gathering, files, { files: { 'names.csv': 'id,name\na,Ash\nb,Birch\n' } });
     expect(result).toMatchObject({
       outputs: {

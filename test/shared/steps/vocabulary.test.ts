@@ -143,7 +143,7 @@ it('takes a record through one arm of a conditional step, however they nest', as
       .when(async (each) => each === '3c', mark('d'))
       .map((each) => `${each}.`),
   );
-  expect((await run([...'1234'])).passed).toEqual(['1a.', '1a.', '2b.', '2b.', '3cd.', '4c.']);
+  expect((await run('1234'.split(''))).passed).toEqual(['1a.', '1a.', '2b.', '2b.', '3cd.', '4c.']);
 });
 
 describe('race', () => {

@@ -1,0 +1,49 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { field, pipeline, row } from 'millrace';
+import { z } from 'zod';
+import { tellOutside } from '../../support/tell-outside.ts';
+
+const tell = (what, { run }, more) => tellOutside({ runId: run.id, what, ...more });
+const ids = (records) => records.map(({ id }) => id);
+
+const Checked = row({
+  id: field.integer(),
+  code: field.text({ case: 'upper', collapseSpaces: true }),
+  due: field.date({ min: { value: '2026-01-01', message: 'too long ago' } }),
+  tags: z.array(z.string().min(2, 'too short')),
+});
+
+async function load(keys, context) {
+  await tell('load', context, { keys });
+  return new Map(keys.flatMap((key) => (key === 0 ? [] : [[key, `name ${key}`]])));
+}
+
+const contenders = [
+  (_, context) =>
+    sleep(60_000, 'slow', { signal: context.signal }).finally(() => context.cleanUp(() => tell('lost', context))),
+  () => Promise.reject(new Error('Down.')),
+  () => sleep(1, 'quick'),
+];
+
+async function push(batch, context) {
+  const { refused = [] } = await tell('push', context, { ids: ids(batch) });
+  return batch.map(({ id }) => (refused.includes(id) ? new Error('Refused.') : undefined));
+}
+
+export default pipeline('steps', { parcelSize: 20 }, (p) => {
+  const names = ['check', 'look', 'race', 'push', 'order'];
+  const is = Object.fromEntries(names.map((name) => [name, (record) => record.to === name]));
+  const { push: pushed, order, rest } = p.read().route({ push: is.push, order: is.order });
+
+  rest
+    .stage('work', { concurrency: 2 }, (steps) =>
+      steps
+        .when(is.look, (some) => some.lookup({ key: ({ id }) => id % 7, load, into: 'name', batchSize: 4 }))
+        .when(is.race, (some) => some.race(contenders))
+        .when(is.check, (some) => some.validate(Checked)),
+    )
+    .write('worked', 'jsonl');
+
+  pushed.sinkBatch('push', push, { size: { min: 2, max: 8 }, atOnce: 1 });
+  order.sink('in-order', ({ id }, context) => tell('order', context, { id }), { ordered: true });
+});
