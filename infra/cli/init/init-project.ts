@@ -41,7 +41,9 @@ export async function initProject(folder: string, options: InitOptions): Promise
 
 async function fill(project: ProjectFolder, { from, read = {} }: InitOptions): Promise<Advice> {
   const blank = { name: nameFrom(basename(project.path)), private: true, type: 'module' };
-  const manifest = new Manifest(project.read('package.json')?.toString() ?? JSON.stringify(blank));
+  const existing = project.read('package.json');
+  if (!existing && project.has('package.json')) throw new UsageError('package.json is not a file.');
+  const manifest = new Manifest(existing?.toString() ?? JSON.stringify(blank));
   const name = nameFrom(manifest.name ?? blank.name);
   const starter = from === undefined ? ordersStarter(name) : await fileStarter(name, from, read);
   const advice = { notes: [...starter.notes], next: ['npm install'] };
