@@ -16,7 +16,7 @@ export interface AwsConfig extends Pick<S3ClientConfig, 'credentials' | 'profile
   endpoint?: string | undefined;
 }
 
-export function clientConfig(aws: AwsConfig) {
+export function clientConfig(aws: AwsConfig): AwsConfig & Pick<S3ClientConfig, 'maxAttempts' | 'requestHandler'> {
   // By default the SDK would wait for a silent connection until the function is killed.
   return { maxAttempts: 6, requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 }, ...aws };
 }
