@@ -26,8 +26,8 @@ export async function runSteps(
   let over = false;
   let failures = 0;
 
-  const cleanUp = (trip: Trip) =>
-    trip.cleanUp((error) => around.logger.warn('A clean-up hook threw.', { frames: framesOf(error) }));
+  const onHookError = (error: unknown) => around.logger.warn('A clean-up hook threw.', { frames: framesOf(error) });
+  const cleanUp = (trip: Trip) => trip.cleanUp(onHookError);
 
   async function lane(): Promise<void> {
     let breathed = Date.now();

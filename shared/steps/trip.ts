@@ -27,6 +27,8 @@ export class Trip {
   #abort: { reason: unknown } | undefined;
   #controllers: AbortController[] | undefined;
   #hooks: (() => unknown)[] | undefined;
+  /** Set once the hooks have run. */
+  #onHookError: ((error: unknown) => void) | undefined;
 
   constructor(entry: Entry) {
     this.entry = entry;
@@ -67,12 +69,15 @@ export class Trip {
     if (this.#abort) throw this.#abort.reason;
   }
 
+  /** A step that timed out or lost a race can still add a hook after the end. That one runs at once. */
   onEnd(hook: () => unknown): void {
-    (this.#hooks ??= []).push(hook);
+    if (this.#onHookError) void Promise.resolve().then(hook).catch(this.#onHookError);
+    else (this.#hooks ??= []).push(hook);
   }
 
   /** Runs each clean-up hook once, the latest first. */
   cleanUp(onError: (error: unknown) => void): Promise<void> | undefined {
+    this.#onHookError = onError;
     const hooks = this.#hooks;
     if (!hooks) return undefined;
     this.#hooks = undefined;

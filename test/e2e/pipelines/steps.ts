@@ -19,8 +19,10 @@ async function load(keys, context) {
 }
 
 const contenders = [
-  (_, context) =>
-    sleep(60_000, 'slow', { signal: context.signal }).finally(() => context.cleanUp(() => tell('lost', context))),
+  (_, context) => {
+    context.cleanUp(() => context.signal.aborted && tell('lost', context));
+    return sleep(60_000, 'slow', { signal: context.signal });
+  },
   () => Promise.reject(new Error('Down.')),
   () => sleep(1, 'quick'),
 ];

@@ -156,6 +156,14 @@ describe('race', () => {
     expect([(await run([1])).passed, signals.map(({ aborted }) => aborted)]).toEqual([[-1], [true]]);
   });
 
+  it('runs a clean-up hook that a loser adds after the record has gone on', async () => {
+    let loser;
+    await stageOf((all) => all.race([(_, context) => new Promise(() => (loser = context)), () => 1]))([1]);
+    const hook = vi.fn();
+    loser.cleanUp(hook);
+    await vi.waitFor(() => expect(hook).toHaveBeenCalledOnce());
+  });
+
   it('fails with every reason when nobody answers', async () => {
     const { failed } = await stageOf((all) =>
       all.race(['A', 'B'].map((name) => () => Promise.reject(new Error(name)))),
