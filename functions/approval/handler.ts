@@ -23,7 +23,7 @@ export function createHandler(pipeline: Pipeline) {
     while (size * WIDEST_SPLIT < entries.length) size *= WIDEST_SPLIT;
 
     const result = new ResultBuilder(parcel);
-    for (const part of chunks(entries, size)) result.addChild(part, { stage: stage.name, reduces: parcel.reduces });
+    for (const part of chunks(entries, size)) result.addChild(part, { stage: stage.name, gathers: parcel.gathers });
     return result.build();
   };
 

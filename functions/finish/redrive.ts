@@ -31,7 +31,7 @@ function refusalOf({ ref, status, redriveUntil }: RunItem, shape: string): strin
   return undefined;
 }
 
-/** A reduce is computed again only when its input can change, so that what follows it is not repeated without need. */
+/** A gather is computed again only when its input can change, so that what follows it is not repeated without need. */
 async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Promise<Plan> {
   const { plan } = (await runs.progress(ended))!;
   const outdated = new Set<string>();
@@ -40,11 +40,11 @@ async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Pr
   for (const feed of plan.feeds) {
     let complete = false;
     for await (const { head, current } of readSlices(parcels, ended, feed)) {
-      for (const { commit } of current) if (commit.redrive) outdate(commit.reduces);
+      for (const { commit } of current) if (commit.redrive) outdate(commit.gathers);
       if (head.commit.counts.failed > 0 || head.commit.error !== undefined) outdate([feed.name]);
       complete = head.commit.next === null;
     }
-    if (!complete || outdated.has(feed.name)) outdate(feed.reduces);
+    if (!complete || outdated.has(feed.name)) outdate(feed.gathers);
   }
 
   const feeds = plan.feeds.map((feed) =>

@@ -53,10 +53,10 @@ export class Roots {
 
   /** @param taken how many records went into the roots, when these hold new ones */
   build(next: Commit['next'], { taken = 0, casualties = [] as Casualty[], serial = false } = {}): Result {
-    const { stage, reduces } = this.#slice;
+    const { stage, gathers } = this.#slice;
     const result = new ResultBuilder(this.#slice);
     for (const [root, { entries }] of this.#roots) {
-      result.addChild(entries, { stage, root, reduces, sole: reduces, ...(serial && { serial }) });
+      result.addChild(entries, { stage, root, gathers, sole: gathers, ...(serial && { serial }) });
     }
 
     // These are not kept for a redrive, which computes the gather again instead.

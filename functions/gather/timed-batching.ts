@@ -84,20 +84,20 @@ async function look({ run, stage }: Parcel, { plan, marks }: Progress, before: T
   const taken: Taken = {};
 
   for (const [feedIndex, feed] of plan.feeds.entries()) {
-    if (!feed.reduces.includes(stage)) continue;
+    if (!feed.gathers.includes(stage)) continue;
     const earlier = Object.hasOwn(before, feed.name) ? before[feed.name]! : { from: 0, records: {} };
     const now: Taken[string] = (taken[feed.name] = { from: earlier.from, records: {} });
 
     for await (const { index, nodes } of readSlices(parcels, run, feed, earlier.from)) {
       const own = nodes.flatMap(({ commit, blob, revision, path }): Arrival[] => {
-        const piece = commit.pieces[PIECES.reduce(stage)];
+        const piece = commit.pieces[PIECES.gather(stage)];
         if (!piece) return [];
         const id = [index, revision, ...path].join('.');
         const left = piece.records - (earlier.records[id] ?? 0);
         return [{ feed, place: [feedIndex, index, commit.root], id, at: commit.effort?.at ?? 0, blob, piece, left }];
       });
 
-      const cleared = hasCleared(marks, TRACKS.reduce(stage), sliceName({ feed: feed.name, slice: index }));
+      const cleared = hasCleared(marks, TRACKS.gather(stage), sliceName({ feed: feed.name, slice: index }));
       if (cleared && index === now.from && own.every(({ left }) => left === 0)) now.from++;
       else for (const { id, piece, left } of own) now.records[id] = piece.records - left;
       arrivals.push(...own.filter(({ left }) => left > 0));

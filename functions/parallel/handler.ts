@@ -14,19 +14,19 @@ export function createHandler(pipeline: Pipeline) {
   const recombine = producerOf(recombining(stage, runtime), runtime);
 
   const fork: Produce = async (parcel) => {
-    const { records, lines, root, reduces, sole } = parcel;
+    const { records, lines, root, gathers, sole } = parcel;
     const result = new ResultBuilder(parcel);
     const shared = { records, lines, root, span: result.store(await runtime.work.unload(parcel.cargo)) };
     const branches = Object.values(stage.branches).map((name): Child => ({
       ...shared,
       stage: name,
-      reduces: [],
+      gathers: [],
       sole: [],
       branch: true,
     }));
     result.commit.children = [
       ...branches,
-      { ...shared, stage: stage.name, reduces, sole, after: [...branches.keys()] },
+      { ...shared, stage: stage.name, gathers, sole, after: [...branches.keys()] },
     ];
     return result.build();
   };

@@ -35,7 +35,7 @@ function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline
   commit.counts = sorting.counts;
   if (sorting.arrived) commit.arrived = true;
   if (sorting.reasons.size > 0) commit.reasons = Object.fromEntries(sorting.reasons);
-  if (parcel.lines[0] !== 0) commit.trail = result.store(sorting.trail.encode());
+  if (parcel.lines[1] !== 0) commit.trail = result.store(sorting.trail.encode());
   result.addText(PIECES.rejected, sorting.rejected);
   for (const [name, items] of sorting.toOutputs) result.addText(PIECES.write(name), items);
 
@@ -44,15 +44,15 @@ function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline
   for (const [stage, entries] of sorting.toStages) {
     const size = Math.max(parcelSize, Math.ceil(entries.length / MOST_CHILDREN_PER_STAGE));
     for (const part of chunks(entries, size))
-      result.addChild(part, { stage, reduces: pipeline.reach.reducesAfter(stage) });
+      result.addChild(part, { stage, gathers: pipeline.reach.gathersAfter(stage) });
   }
   if (trips.some((trip) => trip.setback)) addLeftovers(result, parcel, trips, originals());
-  // A reduce has counted the records that it folded. Its results count only when they go no further.
+  // A gather has counted the records that it folded. Its results count only when they go no further.
   if (makesNewRecords(pipeline.stage(parcel.stage))) {
     commit.counts = { ...commit.counts, in: commit.counts.in - commit.counts.out, out: 0 };
   }
 
-  feedReduces(result, parcel, sorting.toReduces, pipeline);
+  feedGathers(result, parcel, sorting.toGathers, pipeline);
   return result.build();
 }
 
@@ -60,18 +60,18 @@ function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline
  * A total must not depend on how faults happened to split a root parcel. So a root's records are always folded in one
  * go: here when no other parcel can add to them, and otherwise by the reduce.
  */
-function feedReduces(result: ResultBuilder, parcel: Parcel, toReduces: Map<string, Entry[]>, pipeline: Pipeline): void {
+function feedGathers(result: ResultBuilder, parcel: Parcel, toGathers: Map<string, Entry[]>, pipeline: Pipeline): void {
   const { children, counts } = result.commit;
   const sole = counts.failed === 0 ? parcel.sole : [];
-  const heirsOf = (reduce: string) => children.filter((child) => child.reduces.includes(reduce));
+  const heirsOf = (gather: string) => children.filter((child) => child.gathers.includes(gather));
 
-  for (const reduce of sole) {
-    const heirs = heirsOf(reduce);
-    if (heirs.length === 1 && !toReduces.has(reduce)) heirs[0]!.sole = [...heirs[0]!.sole, reduce];
+  for (const gather of sole) {
+    const heirs = heirsOf(gather);
+    if (heirs.length === 1 && !toGathers.has(gather)) heirs[0]!.sole = [...heirs[0]!.sole, gather];
   }
-  for (const [reduce, entries] of toReduces) {
-    const folded = sole.includes(reduce) && heirsOf(reduce).length === 0 && foldHere(result, reduce, entries, pipeline);
-    if (!folded) result.addEntries(PIECES.reduce(reduce), entries);
+  for (const [gather, entries] of toGathers) {
+    const folded = sole.includes(gather) && heirsOf(gather).length === 0 && foldHere(result, gather, entries, pipeline);
+    if (!folded) result.addEntries(PIECES.gather(gather), entries);
   }
 }
 
@@ -95,7 +95,7 @@ function failUntravellable(trips: Trip[], stage: string, pipeline: Pipeline): vo
   const find = destinationFinder(pipeline);
   const { port } = pipeline.stage(stage);
   const travels = (value: unknown) =>
-    find(port, value, '').some(({ consumer }) => ['stage', 'reduce'].includes(consumer.kind));
+    find(port, value, '').some(({ consumer }) => ['stage', 'gather'].includes(consumer.kind));
 
   for (const trip of trips.filter(({ setback }) => !setback)) {
     const travelling = trip.endings.filter(({ kind, value }) => kind === 'passed' && travels(value));

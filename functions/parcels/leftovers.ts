@@ -39,7 +39,7 @@ export function putOff(trips: Trip[]): { putOffSeconds: number } | undefined {
 
 /** Fails the records that a stage gave up on, and opens children for those that go round again. */
 export function addLeftovers(result: ResultBuilder, parcel: Parcel, trips: Trip[], originals: Entry[]): void {
-  const { stage, reduces, suspect, address } = parcel;
+  const { stage, gathers, suspect, address } = parcel;
   const failures: Failure[] = [];
   const byDelay = new Map<number, Entry[]>();
   // Records that keep their order all wait for the slowest.
@@ -67,7 +67,7 @@ export function addLeftovers(result: ResultBuilder, parcel: Parcel, trips: Trip[
     const fitting = delaySeconds === 0 ? result.commit.counts.in : entries.length;
     const largest = address.path.length >= DEEP ? Math.ceil(entries.length / 2) : entries.length;
     const size = Math.min(largest, Math.max(fitting, Math.ceil(entries.length / WIDEST_SPLIT)));
-    for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect, delaySeconds });
+    for (const part of chunks(entries, size)) result.addChild(part, { stage, gathers, suspect, delaySeconds });
   }
 }
 
@@ -78,12 +78,12 @@ function failsRun({ commit }: ResultBuilder, { line }: Entry, reason: string): v
 
 /** Narrows down which record kills the process. One that does so alone has failed. */
 export function afterDeath(parcel: Parcel, entries: Entry[], cause: string): Result {
-  const { stage, reduces } = parcel;
+  const { stage, gathers } = parcel;
   if (entries.length === 1) return failAll(parcel, entries, cause);
 
   const result = new ResultBuilder(parcel);
   const size = Math.ceil(entries.length / SUSPECT_SPLIT);
-  for (const part of chunks(entries, size)) result.addChild(part, { stage, reduces, suspect: true });
+  for (const part of chunks(entries, size)) result.addChild(part, { stage, gathers, suspect: true });
   return result.build();
 }
 

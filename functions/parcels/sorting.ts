@@ -19,7 +19,7 @@ function append<T>(lists: Map<string, T[]>, name: string, item: T): void {
 export class Sorting {
   readonly counts = noCounts();
   readonly toStages = new Map<string, Entry[]>();
-  readonly toReduces = new Map<string, Entry[]>();
+  readonly toGathers = new Map<string, Entry[]>();
   readonly toOutputs = new Map<string, Item[]>();
   readonly rejected: Item[] = [];
   readonly reasons = new Map<string, number>();
@@ -71,7 +71,7 @@ export class Sorting {
       this.trail.note(consumer, line);
       if (consumer.kind === 'write') append(this.toOutputs, consumer.name, { row, path: own, text });
       else if (consumer.kind !== 'end') {
-        append(consumer.kind === 'stage' ? this.toStages : this.toReduces, consumer.name, {
+        append(consumer.kind === 'stage' ? this.toStages : this.toGathers, consumer.name, {
           value,
           row,
           line,

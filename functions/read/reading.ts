@@ -42,7 +42,7 @@ export class Reading implements Work<Load> {
 
   readonly cut: Cut = async (slice, { plan, parcelSize, cursor }, { lastStart, signal }) => {
     const { s3 } = this.#runtime;
-    const { run, stage, reduces } = slice;
+    const { run, stage, gathers } = slice;
     const layout = await this.#layoutOf(run);
     const limits = { records: parcelSize, bytes: SEGMENT_BYTES };
     const result = new ResultBuilder(slice);
@@ -55,7 +55,7 @@ export class Reading implements Work<Load> {
     for await (const { bytes, start, line, meta, next } of segments) {
       const inFile = start !== undefined && bytes.length > LARGEST_INLINE;
       const range: Span | undefined = inFile ? [start, start + bytes.length] : undefined;
-      const label = { stage, root: commit.children.length, reduces, sole: reduces, records: 0 };
+      const label = { stage, root: commit.children.length, gathers, sole: gathers, records: 0 };
       const span = range ? undefined : result.store(Buffer.from(bytes));
       commit.children.push({ ...label, lines: [line, next?.line ?? line], segment: { line, meta, range }, span });
 

@@ -12,7 +12,7 @@ import { goneReason, isGone, pinned } from './source-file.ts';
 /** Makes a run's upload its one record. */
 export function takingWhole({ prefix }: ReadStage, runtime: Runtime): Produce {
   const cut: Cut = async (slice) => {
-    const { run, stage, reduces } = slice;
+    const { run, stage, gathers } = slice;
     const { bucket, key, versionId, eTag, bytes } = run.source;
     const head = await runtime.s3.send(new HeadObjectCommand(pinned(run.source))).catch((error: unknown) => {
       if (!isGone(error)) throw error;
@@ -24,7 +24,7 @@ export function takingWhole({ prefix }: ReadStage, runtime: Runtime): Produce {
       blob: new BlobRef({ bucket, key, versionId, eTag }, bytes, head.ContentType),
     };
     const result = new ResultBuilder(slice);
-    result.addChild([{ value, row: 0, line: 1, path: '' }], { stage, reduces, sole: reduces });
+    result.addChild([{ value, row: 0, line: 1, path: '' }], { stage, gathers, sole: gathers });
     result.commit.next = null;
     return result.build();
   };

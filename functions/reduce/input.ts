@@ -28,7 +28,7 @@ export interface InputRange {
   takes?: (feed: Feed) => boolean;
 }
 
-/** All that was committed for a reduce, in source order. */
+/** All that was committed for a gather, in source order. */
 export async function* inputOf(
   { run, stage }: Parcel,
   plan: Plan,
@@ -41,7 +41,7 @@ export async function* inputOf(
   }
 
   for (const [feedIndex, feed] of plan.feeds.entries()) {
-    if (feedIndex < firstFeed || !feed.reduces.includes(stage) || !takes(feed)) continue;
+    if (feedIndex < firstFeed || !feed.gathers.includes(stage) || !takes(feed)) continue;
     for await (const slice of readSlices(parcels, run, feed, feedIndex === firstFeed ? firstSlice : 0)) {
       const { index } = slice;
       const isFirst = feedIndex === firstFeed && index === firstSlice;
@@ -50,7 +50,7 @@ export async function* inputOf(
         [...piecesByRoot(nodes, name)].flatMap(([root, all]) =>
           interleaving(all).map((pieces) => ({ place: [feedIndex, index, root] satisfies RootPlace, folded, pieces })),
         );
-      const stretches = [...stretchesOf(PIECES.reduce(stage), false), ...stretchesOf(PIECES.folded(stage), true)];
+      const stretches = [...stretchesOf(PIECES.gather(stage), false), ...stretchesOf(PIECES.folded(stage), true)];
       stretches.sort((a, b) => a.place[2] - b.place[2]);
 
       for await (const { parts, ...stretch } of pMapIterable(stretches, fetch, { concurrency: STRETCHES_AHEAD })) {

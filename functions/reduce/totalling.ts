@@ -35,7 +35,7 @@ export function totalling(reducer: Reducer, runtime: Runtime): Cut {
 }
 
 function resultOf(slice: Parcel, pass: ReturnType<Totals['finish']>, reducer: Reducer, parcelSize: number): Result {
-  const { stage, reduces } = slice;
+  const { stage, gathers } = slice;
   const { totals, highest } = pass;
   const failures: Failure[] = [...pass.failures];
   if (!reducer.keyed && totals.length === 0) totals.push([WHOLE, reducer.initial(), 0]);
@@ -55,7 +55,7 @@ function resultOf(slice: Parcel, pass: ReturnType<Totals['finish']>, reducer: Re
   const result = new ResultBuilder(slice);
   for (const [root, part] of chunks(values, parcelSize).entries()) {
     const entries = part.map((value, row) => ({ value, row, line: 0, path: '' }));
-    result.addChild(entries, { stage, root, reduces, sole: reduces });
+    result.addChild(entries, { stage, root, gathers, sole: gathers });
   }
   // These are not kept for a redrive, which computes the reduce again instead.
   result.addText(

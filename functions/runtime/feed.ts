@@ -27,7 +27,7 @@ export function feedProducer(cut: Cut, produce: Produce, runtime: Runtime): Prod
     }
 
     const pace = await paceOf(parcel, runtime);
-    const feed = { name: address.feed, generation: address.generation, reduces: parcel.reduces };
+    const feed = { name: address.feed, generation: address.generation, gathers: parcel.gathers };
     const earlier = run.revision > address.generation && (await readSlice(parcels, run, feed, address.slice));
     if (earlier) return reopen(parcel, earlier, runtime);
 
@@ -50,7 +50,7 @@ async function reopen(slice: Parcel, { head, current }: Slice, { work }: Runtime
   }
 
   for (const nodes of groups.values()) {
-    const { stage, root, reduces, serial, redrive } = nodes[0]!.commit;
+    const { stage, root, gathers, serial, redrive } = nodes[0]!.commit;
     const all = nodes.map(({ commit, blob }) => ({ ...commit.redrive!, blob }));
     const cargo = await pMap(all, ({ blob, span }) => (span ? work.read(blob, span) : Buffer.alloc(0)), {
       concurrency: READS_AT_ONCE,
@@ -58,7 +58,7 @@ async function reopen(slice: Parcel, { head, current }: Slice, { work }: Runtime
     result.commit.children.push({
       stage,
       root,
-      reduces,
+      gathers,
       serial,
       sole: [],
       records: all.reduce((sum, { records }) => sum + records, 0),

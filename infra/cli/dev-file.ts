@@ -10,7 +10,7 @@ export interface DevSession {
   aws: { endpoint: string; region: string; credentials: { accessKeyId: string; secretAccessKey: string } };
 }
 
-export const DEV_FOLDER = '.millrace';
+const DEV_FOLDER = '.millrace';
 
 /** The file holds the local cloud's credentials, so only its owner may read it. Gives the function that removes it. */
 export function announceDev(session: DevSession): () => void {

@@ -12,7 +12,7 @@ import { say } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
 
 interface PreviewOptions {
-  source?: string;
+  to?: string;
   limit?: number;
 }
 
@@ -24,15 +24,15 @@ export function addPreview(program: Command): void {
     .description('Print the records of a file as the first stage would get them')
     .argument('<pipeline>', 'the file that exports the pipeline')
     .argument('<file>', 'the file to read')
-    .option('--source <name>', 'the read stage to use, when the pipeline has several')
+    .option('--to <stage>', 'the read stage to use, when the pipeline has several')
     .option('--limit <count>', 'stop after this many rows', rowCount)
     .action(preview);
 }
 
-async function preview(entry: string, path: string, { source, limit = Infinity }: PreviewOptions): Promise<void> {
+async function preview(entry: string, path: string, { to, limit = Infinity }: PreviewOptions): Promise<void> {
   const file = await localFile(path);
   const { importPipeline } = await import('../bundling/import-pipeline.ts');
-  const stage = readStage(await importPipeline(entry), source);
+  const stage = readStage(await importPipeline(entry), to);
   try {
     await printRecords(stage, file, limit);
   } catch (error) {
@@ -81,7 +81,7 @@ function readStage(pipeline: Pipeline, name: string | undefined): ReadStage {
   const reads = pipeline.stages.filter((stage) => stage.kind === 'read');
   const [stage, another] = name === undefined ? reads : reads.filter((read) => read.name === name);
   if (stage && !another) return stage;
-  throw new UsageError(`Choose a read stage with --source: ${reads.map((read) => read.name).join(', ')}.`);
+  throw new UsageError(`Choose a read stage with --to: ${reads.map((read) => read.name).join(', ')}.`);
 }
 
 function rowCount(text: string): number {

@@ -7,7 +7,7 @@ const LOGGED_PROGRESS_MS = 5000;
 let progressShown = false;
 let progressLoggedAt = Date.now();
 
-export function clearProgress(): void {
+function clearProgress(): void {
   if (progressShown) process.stderr.write(CLEAR_LINE);
   progressShown = false;
 }

@@ -16,7 +16,7 @@ const UPLOAD = { bucket: 'input', key: 'inbox/test.jsonl', bytes: 0, metadata: {
 const ignore = () => undefined;
 const QUIET = { debug: ignore, info: ignore, warn: ignore, error: ignore };
 
-export function plannedSteps(stage: Stage): PlannedStep[] {
+function plannedSteps(stage: Stage): PlannedStep[] {
   if (stage.kind === 'gather' && stage.gathering.how === 'order') return [stage.gathering.step];
   return stage.kind === 'stage' ? stage.steps : [];
 }

@@ -2,8 +2,8 @@ import type { Decision } from '../runs/decision.ts';
 import type { Turn } from '../runs/trail.ts';
 
 export type Happening =
-  /** `to` is the next stage, the reduce or the output. */
-  | { kind: 'passed' | 'reduced' | 'written'; to: string }
+  /** `to` is the next stage, the gather or the output. */
+  | { kind: 'passed' | 'gathered' | 'written'; to: string }
   /** It went through the last step of a sink. */
   | { kind: 'ended' }
   | { kind: 'filtered'; reason: string }
@@ -27,15 +27,15 @@ export type TraceEvent = Happening & {
 export function happeningOf({ kind, name = '' }: Turn): Happening {
   if (kind === 'filtered') return { kind, reason: name };
   if (kind === 'end') return { kind: 'ended' };
-  return { kind: ({ stage: 'passed', reduce: 'reduced', write: 'written' } as const)[kind], to: name };
+  return { kind: ({ stage: 'passed', gather: 'gathered', write: 'written' } as const)[kind], to: name };
 }
 
 export function sentenceOf(event: Happening): string {
   switch (event.kind) {
     case 'passed':
       return `Passed on to "${event.to}".`;
-    case 'reduced':
-      return `Handed to the reduce "${event.to}".`;
+    case 'gathered':
+      return `Gathered by "${event.to}".`;
     case 'written':
       return `Written to the output "${event.to}".`;
     case 'ended':

@@ -86,7 +86,7 @@ export class SliceTrace {
     return happenings;
   }
 
-  async #holds({ lines: [first, last], segment, root, cargo, address }: Parcel): Promise<boolean> {
+  async #holds({ lines: [first, last], segment, root, cargo }: Parcel): Promise<boolean> {
     const line = this.#line;
     if (segment) {
       // A segment's range ends where the next one starts, and the file's last segment does not know its end.
@@ -94,8 +94,7 @@ export class SliceTrace {
       const endsFile = next === null && root === children.length - 1;
       return first <= line && (endsFile || line < last || line === first);
     }
-    // Only a redrive puts records out of order.
-    if (address.revision === 1 && (line < first || line > last)) return false;
+    if (line < first || line > last) return false;
     if (line === first || line === last) return true;
     return decodeEntries(await this.#services.work.unload(cargo)).some((entry) => entry.line === line);
   }

@@ -1,8 +1,8 @@
 import type { RunItem } from '../runs/ledger/runs.ts';
-import { MAX_SLICES } from '../runs/plan.ts';
-import type { RunStatus } from '../runs/report.ts';
+import { MAX_SLICES, type Feed } from '../runs/plan.ts';
+import { hasEnded, type RunStatus } from '../runs/report.ts';
 import type { Services } from '../runs/services.ts';
-import { readSlice, type Slice } from '../runs/slices.ts';
+import { readSlice, readSlices, type Slice } from '../runs/slices.ts';
 import { ClientError } from './client-error.ts';
 import { statusOf } from './run-state.ts';
 import type { TraceEvent } from './trace-events.ts';
@@ -15,6 +15,7 @@ const OUTCOMES = {
   failed: 'It failed, and can be redriven.',
   rejected: 'It was rejected.',
   delivered: 'It got to the end.',
+  gathered: 'It went into a gather, whose results are new records.',
   filtered: 'It was filtered.',
   unread: 'The run has not read this far.',
   absent: 'No record starts on this line. It may be a header, blank, inside a longer record or past the end.',
@@ -46,22 +47,35 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
     throw new ClientError(`The working data of run ${ref.id} has expired. Its results still list every row.`);
   }
 
-  const feed = progress.plan.feeds[0]!;
-  const sliceAt = (index: number) => readSlice(services.parcels, ref, feed, index);
+  const [source, ...gathers] = progress.plan.feeds as [Feed, ...Feed[]];
   const events: TraceEvent[] = [];
   const standing: TraceEvent[] = [];
-  let slice = await sliceAt(await firstReaching(line, sliceAt));
-  const reached = slice !== undefined;
 
-  while (slice && (rootsOf(slice)[0]?.lines[0] ?? Infinity) <= line && events.length <= MOST_EVENTS) {
+  async function follow(slice: Slice, feed: Feed): Promise<void> {
     for await (const event of new SliceTrace(slice, line, services).events(ref, feed)) {
       if (events.push(event) > MOST_EVENTS) break;
       if (event.kind !== 'failed' || event.revision === slice.head.revision) standing.push(event);
     }
+  }
+
+  const sliceAt = (index: number) => readSlice(services.parcels, ref, source, index);
+  let slice = await sliceAt(await firstReaching(line, sliceAt));
+  const reached = slice !== undefined;
+  while (slice && (rootsOf(slice)[0]?.lines[0] ?? Infinity) <= line && events.length <= MOST_EVENTS) {
+    await follow(slice, source);
     slice = slice.head.commit.next ? await sliceAt(slice.index + 1) : undefined;
   }
 
-  const outcome = outcomeOf(standing) ?? (reached ? 'absent' : 'unread');
+  let heldBack = false;
+  for (const gather of gathers.filter(({ keeps }) => keeps)) {
+    if (!events.some((event) => event.kind === 'gathered' && event.to === gather.name)) continue;
+    const before = events.length;
+    for await (const own of readSlices(services.parcels, ref, gather)) await follow(own, gather);
+    heldBack ||= events.length === before;
+  }
+
+  const whileHeldBack = hasEnded(runStatus) ? 'failed' : runStatus;
+  const outcome = heldBack ? whileHeldBack : (outcomeOf(standing, gathers) ?? (reached ? 'absent' : 'unread'));
   const story = { events: events.slice(0, MOST_EVENTS), truncated: events.length > MOST_EVENTS };
   return { runId: ref.id, source: ref.source.key, line, runStatus, outcome, text: OUTCOMES[outcome], ...story };
 }
@@ -89,12 +103,15 @@ async function firstReaching(line: number, sliceAt: (index: number) => Promise<S
   return low;
 }
 
-function outcomeOf(events: TraceEvent[]): Trace['outcome'] | undefined {
+function outcomeOf(events: TraceEvent[], gathers: Feed[]): Trace['outcome'] | undefined {
   const count = (...kinds: TraceEvent['kind'][]) => events.filter(({ kind }) => kinds.includes(kind)).length;
   if (count('held') > count('decided')) return 'waiting';
   if (count('queued') > 0) return 'running';
   if (count('failed') > 0) return 'failed';
   if (count('rejected') > 0) return 'rejected';
-  if (count('written', 'reduced', 'ended') > 0) return 'delivered';
+  if (count('written', 'ended') > 0) return 'delivered';
+  const isUsedUp = ({ name, keeps }: Feed) =>
+    !keeps && events.some((event) => event.kind === 'gathered' && event.to === name);
+  if (gathers.some(isUsedUp)) return 'gathered';
   return count('filtered') > 0 ? 'filtered' : undefined;
 }

@@ -58,7 +58,7 @@ function unreachableStages({ stages }: Graph): string[] {
   const reached = new Set<string>();
   function follow({ consumers }: Port): void {
     for (const consumer of consumers) {
-      if (consumer.kind === 'stage' || consumer.kind === 'reduce') reached.add(consumer.name);
+      if (consumer.kind === 'stage' || consumer.kind === 'gather') reached.add(consumer.name);
       const branches = consumer.kind === 'route' ? consumer.branches : [];
       for (const branch of branches) {
         if (branches.find(({ takes }) => takes === branch.takes) === branch) follow(branch.port);

@@ -4,7 +4,7 @@ import { DefinitionError } from './definition-error.ts';
 import type { Duration } from './duration.ts';
 import { functionSettings, type FunctionOptions } from './function-options.ts';
 import type { Consumer, Graph, Port, Stage } from './graph.ts';
-import { gathers } from './graph.ts';
+import { isGather } from './graph.ts';
 import type { Provided } from './provision.ts';
 
 /** A definition while it is being written, as one pipeline or sub-pipeline sees it. */
@@ -33,7 +33,7 @@ export function connect({ graph }: Draft, ports: Port[], consumer: Consumer): vo
 
 /** Adds a stage that takes the records of these ports, and gives its own. */
 export function addStage(draft: Draft, ports: Port[], stage: Stage): Port {
-  connect(draft, ports, { kind: gathers(stage) ? 'reduce' : 'stage', name: stage.name });
+  connect(draft, ports, { kind: isGather(stage) ? 'gather' : 'stage', name: stage.name });
   draft.graph.stages.push(stage);
   return stage.port;
 }

@@ -19,8 +19,7 @@ export interface Port {
 
 export type Consumer =
   | { kind: 'stage'; name: string }
-  /** A reduce, or any other stage that gathers. */
-  | { kind: 'reduce'; name: string }
+  | { kind: 'gather'; name: string }
   | { kind: 'write'; name: string }
   | { kind: 'route'; branches: Branch[] }
   | { kind: 'discard'; reason: string }
@@ -97,7 +96,7 @@ export interface GatherStage extends StageBase {
 export type Stage = ReadStage | StepsStage | ParallelStage | ApprovalStage | ReduceStage | GatherStage;
 
 /** Whether it takes a run's records as a whole, and starts root parcels of its own. */
-export function gathers({ kind }: Pick<Stage, 'kind'>): boolean {
+export function isGather({ kind }: Pick<Stage, 'kind'>): boolean {
   return kind === 'reduce' || kind === 'gather';
 }
 
@@ -132,7 +131,7 @@ export function portsOf(port: Port): Port[] {
 }
 
 export function nextStages(stage: Stage): string[] {
-  const ends = endsOf(stage.port.consumers).filter((end) => end.kind === 'stage' || end.kind === 'reduce');
+  const ends = endsOf(stage.port.consumers).filter((end) => end.kind === 'stage' || end.kind === 'gather');
   const branches = stage.kind === 'parallel' ? Object.values(stage.branches) : [];
   return [...new Set([...branches, ...ends.map((end) => end.name)])];
 }

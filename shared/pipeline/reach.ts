@@ -1,22 +1,22 @@
-import { endsOf, gathers, portsOf, type Consumer, type Graph, type Port } from './graph.ts';
+import { endsOf, isGather, portsOf, type Consumer, type Graph, type Port } from './graph.ts';
 
-/** Where records can get to. A record's way ends at a reduce: what comes out of one is a new record. */
+/** Where records can get to. A record's way ends at a gather: what comes out of one is a new record. */
 export class Reach {
   readonly #graph: Graph;
   readonly #ends = new Map<string, Set<string>>();
-  readonly #reduces = new Map<string, string[]>();
+  readonly #gathers = new Map<string, string[]>();
   readonly #rejoining = new Set<Port>();
 
   constructor(graph: Graph) {
     this.#graph = graph;
-    const reduces = graph.stages.filter(gathers).map((stage) => stage.name);
+    const gathers = graph.stages.filter(isGather).map((stage) => stage.name);
 
     for (const stage of graph.stages.toReversed()) {
       const ends = this.#endsBehind(stage.port.consumers);
       this.#ends.set(stage.name, ends);
-      this.#reduces.set(
+      this.#gathers.set(
         stage.name,
-        reduces.filter((name) => ends.has(`reduce:${name}`)),
+        gathers.filter((name) => ends.has(`gather:${name}`)),
       );
       for (const port of portsOf(stage.port)) {
         const apart = port.consumers.reduce((sum, consumer) => sum + this.#endsBehind([consumer]).size, 0);
@@ -25,12 +25,12 @@ export class Reach {
     }
   }
 
-  /** The reduces that records leaving this stage can reach. */
-  reducesAfter(stage: string): string[] {
-    return this.#reduces.get(stage) ?? [];
+  /** The gathers that records leaving this stage can reach. */
+  gathersAfter(stage: string): string[] {
+    return this.#gathers.get(stage) ?? [];
   }
 
-  /** The stages, other than reduces, that records leaving this stage can reach. */
+  /** The stages, other than gathers, that records leaving this stage can reach. */
   stagesAfter(stage: string): string[] {
     return this.#graph.stages.map(({ name }) => name).filter((name) => this.#ends.get(stage)?.has(`stage:${name}`));
   }
@@ -40,11 +40,11 @@ export class Reach {
     return this.#rejoining.has(port);
   }
 
-  /** The stages that start root parcels in a run from this source: the source, then each reduce behind it. */
+  /** The stages that start root parcels in a run from this source: the source, then each gather behind it. */
   feedsFrom(source: string): string[] {
     const feeds = [source];
     for (const { name } of this.#graph.stages) {
-      if (feeds.some((feed) => this.reducesAfter(feed).includes(name))) feeds.push(name);
+      if (feeds.some((feed) => this.gathersAfter(feed).includes(name))) feeds.push(name);
     }
     return feeds;
   }

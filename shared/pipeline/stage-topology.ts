@@ -1,4 +1,4 @@
-import { endsOf, fileOf, gathers, nextStages, stagesAfter, type Graph, type Stage } from './graph.ts';
+import { endsOf, fileOf, isGather, nextStages, stagesAfter, type Graph, type Stage } from './graph.ts';
 import type { Reach } from './reach.ts';
 import { FINISH_STAGE, type StageRole, type StageTopology } from './topology.ts';
 
@@ -24,7 +24,7 @@ export function stageTopology(stage: Stage, pipeline: Graph & { reach: Reach }):
 
 function sendsTo(stage: Stage, { stages, reach }: Graph & { reach: Reach }): string[] {
   // Whichever stage finishes a parcel may be the one that lets a feed go on, or its branches be recombined.
-  const feeds = stages.filter((each) => each.kind === 'read' || gathers(each)).map(({ name }) => name);
+  const feeds = stages.filter((each) => each.kind === 'read' || isGather(each)).map(({ name }) => name);
   const recombiner = (stage.kind === 'stage' && stage.branchOf) || [];
   // A redrive starts at the feed, which sends each failed record straight to the stage it failed in.
   const redriven = feeds.includes(stage.name) ? reach.stagesAfter(stage.name) : [];

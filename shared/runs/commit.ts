@@ -44,7 +44,7 @@ export interface Effort {
 }
 
 /** All that became of a parcel. The first one written stands. Its spans point into the blob written with it. */
-export interface Commit extends Pick<Label, 'stage' | 'root' | 'reduces' | 'serial' | 'branch'> {
+export interface Commit extends Pick<Label, 'stage' | 'root' | 'gathers' | 'serial' | 'branch'> {
   counts: Counts;
   children: Child[];
   /** By the names that {@link PIECES} gives. */
@@ -71,7 +71,7 @@ export const PIECES = {
   failed: 'failed',
   write: (output: string) => `write:${output}`,
   /** Records for a reduce to fold. */
-  reduce: (stage: string) => `reduce:${stage}`,
+  gather: (stage: string) => `gather:${stage}`,
   /** Totals that were folded where the records were produced. */
   folded: (stage: string) => `folded:${stage}`,
   /** What a branch made of its records, and the reasons for those that it gave up on. */

@@ -26,7 +26,7 @@ export interface RunRef {
 }
 
 /**
- * A parcel's place in its run. A feed (the source, or a reduce) is cut into slices. A slice has the empty path, its
+ * A parcel's place in its run. A feed (the source, or a gather) is cut into slices. A slice has the empty path, its
  * children are root parcels, and each further number picks a child of the parcel before it.
  */
 export interface Address {
@@ -54,9 +54,9 @@ export interface Label extends Contents {
   stage: string;
   /** The root parcel, within the slice, that its records came in. */
   root: number;
-  /** The reduces that wait for it. */
-  reduces: string[];
-  /** The reduces that no other parcel of its root can reach, so that it may fold its records itself. */
+  /** The gathers that wait for it. */
+  gathers: string[];
+  /** The gathers that no other parcel of its root can reach, so that it may fold its records itself. */
   sole: string[];
   /** Its parent's process died, so it runs in a process of its own. */
   suspect?: boolean;
@@ -89,9 +89,9 @@ export function isSlice({ path }: Pick<Address, 'path'>): boolean {
   return path.length === 0;
 }
 
-export function sliceParcel(run: RunRef, feed: { name: string; generation: number; reduces: string[] }, slice: number) {
+export function sliceParcel(run: RunRef, feed: { name: string; generation: number; gathers: string[] }, slice: number) {
   const address = { feed: feed.name, generation: feed.generation, slice, revision: run.revision, path: [] };
-  const label: Label = { stage: feed.name, root: 0, records: 0, lines: [0, 0], reduces: feed.reduces, sole: [] };
+  const label: Label = { stage: feed.name, root: 0, records: 0, lines: [0, 0], gathers: feed.gathers, sole: [] };
   return { ...label, run, address, round: 0 } satisfies Parcel;
 }
 

@@ -1,20 +1,22 @@
-import type { Output, Stage } from '../pipeline/graph.ts';
+import { makesNewRecords, type Output, type Stage } from '../pipeline/graph.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 
 export interface Feed {
   name: string;
   generation: number;
-  /** The reduces that its records can reach. */
-  reduces: string[];
+  /** The gathers that its records can reach. */
+  gathers: string[];
   /** Each slice waits for the one before it. */
   serial?: boolean;
   /** It starts before all its input is there. */
   eager?: boolean;
+  /** It passes on the records that it took, so a row can be traced through it. */
+  keeps?: boolean;
 }
 
 /** What one revision of a run has to do. It is stored, so that a run can be ended by code of another shape. */
 export interface Plan {
-  /** The source, then each reduce behind it. */
+  /** The source, then each gather behind it. */
   feeds: Feed[];
   stages: string[];
   outputs: Output[];
@@ -40,14 +42,18 @@ export function firstPlan(pipeline: Pipeline, source: string): Plan {
   return {
     feeds: reach
       .feedsFrom(source)
-      .map((name) => ({ name, generation: 1, reduces: reach.reducesAfter(name), ...mannerOf(pipeline.stage(name)) })),
+      .map((name) => ({ name, generation: 1, gathers: reach.gathersAfter(name), ...mannerOf(pipeline.stage(name)) })),
     stages: stages.map((stage) => stage.name),
     outputs,
     ...pacing(settings.capacity),
   };
 }
 
-function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager'> {
+function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager' | 'keeps'> {
   const how = stage.kind === 'gather' && stage.gathering.how;
-  return { ...(how === 'order' && { serial: true }), ...(how === 'timed' && { eager: true }) };
+  return {
+    ...(how === 'order' && { serial: true }),
+    ...(how === 'timed' && { eager: true }),
+    ...(how && !makesNewRecords(stage) && { keeps: true }),
+  };
 }

@@ -39,8 +39,8 @@ export function dueSlices(progress: Progress): SliceRef[] {
 
 /** Whether nothing more will come for this reduce. */
 export function isFed(progress: Progress, name: string): boolean {
-  const inputs = progress.plan.feeds.filter((other) => other.reduces.includes(name));
-  return inputs.every((input) => stateOf(progress, input).cleared(TRACKS.reduce(name)));
+  const inputs = progress.plan.feeds.filter((other) => other.gathers.includes(name));
+  return inputs.every((input) => stateOf(progress, input).cleared(TRACKS.gather(name)));
 }
 
 /** The slices in which functions still have work to do. */

@@ -35,7 +35,7 @@ export interface Report {
 
 export const REPORT_FILE = 'report.json';
 
-export function hasEnded(status: RunStatus): boolean {
+export function hasEnded(status: RunStatus): status is Exclude<RunStatus, 'running' | 'waiting'> {
   return status !== 'running' && status !== 'waiting';
 }
 

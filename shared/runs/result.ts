@@ -10,8 +10,8 @@ export class ResultBuilder {
   readonly #parts: Uint8Array[] = [];
   #length = 0;
 
-  constructor({ stage, root, reduces, serial, branch }: Pick<Commit, keyof Label & keyof Commit>) {
-    this.commit = { stage, root, reduces, serial, branch, counts: noCounts(), children: [], pieces: {} };
+  constructor({ stage, root, gathers, serial, branch }: Pick<Commit, keyof Label & keyof Commit>) {
+    this.commit = { stage, root, gathers, serial, branch, counts: noCounts(), children: [], pieces: {} };
   }
 
   store(bytes: Uint8Array): Span {
@@ -21,12 +21,19 @@ export class ResultBuilder {
 
   /** @throws Untravellable */
   storeEntries(entries: Entry[]): Contents & { span: Span } {
-    const lines: Contents['lines'] = [entries[0]?.line ?? 0, entries.at(-1)?.line ?? 0];
+    // After a gather or a redrive, the records need not be in the order of their lines.
+    let least = entries[0]?.line ?? 0;
+    let greatest = least;
+    for (const { line } of entries) {
+      if (line < least) least = line;
+      else if (line > greatest) greatest = line;
+    }
+    const lines: Contents['lines'] = [least, greatest];
     return { records: entries.length, lines, span: this.store(encodeEntries(entries)) };
   }
 
   /** @throws Untravellable */
-  addChild(entries: Entry[], label: Pick<Child, 'stage' | 'reduces'> & Partial<Child>): void {
+  addChild(entries: Entry[], label: Pick<Child, 'stage' | 'gathers'> & Partial<Child>): void {
     const { children, root, serial, branch } = this.commit;
     // Neither kind of parcel has children in any stage but its own.
     const after = serial && children.length > 0 ? [children.length - 1] : undefined;

@@ -9,8 +9,8 @@ export const TRACKS = {
   done: 'd',
   /** All that is left of it waits for approval. */
   quiet: 'q',
-  /** Nothing more will come of it for this reduce. */
-  reduce: (name: string) => `r${name}`,
+  /** Nothing more will come of it for this gather. */
+  gather: (name: string) => `g${name}`,
   /** Of a slice: it is committed. */
   cut: 'c',
   /** Of a slice: its feed ends with it. */
@@ -30,13 +30,13 @@ export function hasCleared(marks: ReadonlySet<string>, track: string, child: num
 }
 
 /** The tracks that a committed parcel has cleared, given what its children have told it. */
-export function clearedTracks({ children, reduces, next }: Commit, marks: ReadonlySet<string>): string[] {
+export function clearedTracks({ children, gathers, next }: Commit, marks: ReadonlySet<string>): string[] {
   const ofSlice = next === undefined ? [] : next === null ? [TRACKS.cut, TRACKS.last] : [TRACKS.cut];
   const allCleared = (track: string) => children.every((_, index) => hasCleared(marks, track, index));
   if (allCleared(TRACKS.done)) return [...ofSlice, TRACKS.done];
 
-  const fed = reduces.filter((name) =>
-    children.every((child, index) => !child.reduces.includes(name) || hasCleared(marks, TRACKS.reduce(name), index)),
+  const fed = gathers.filter((name) =>
+    children.every((child, index) => !child.gathers.includes(name) || hasCleared(marks, TRACKS.gather(name), index)),
   );
-  return [...ofSlice, ...(allCleared(TRACKS.quiet) ? [TRACKS.quiet] : []), ...fed.map(TRACKS.reduce)];
+  return [...ofSlice, ...(allCleared(TRACKS.quiet) ? [TRACKS.quiet] : []), ...fed.map(TRACKS.gather)];
 }

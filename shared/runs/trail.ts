@@ -1,6 +1,6 @@
-/** Where a stage sent a record: on to a stage, reduce or output of that name, or out with that reason. */
+/** Where a stage sent a record: on to a stage, gather or output of that name, or out with that reason. */
 export interface Turn {
-  kind: 'stage' | 'reduce' | 'write' | 'end' | 'filtered';
+  kind: 'stage' | 'gather' | 'write' | 'end' | 'filtered';
   name?: string | undefined;
 }
 

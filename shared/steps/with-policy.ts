@@ -19,7 +19,7 @@ export class StepFailure extends Error {
   }
 }
 
-export class StepTimeout extends Error {
+class StepTimeout extends Error {
   override readonly name = 'TimeoutError';
 }
 

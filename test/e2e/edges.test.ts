@@ -38,6 +38,9 @@ describe('one pipeline feeding another', () => {
     const [small, large] = (await all(fed.approvals())).sort((a, b) => a.record.sum - b.record.sum);
     expect([small.record, large.record]).toEqual([{ sum: 55 }, { sum: 410 }]);
 
+    await fed.wait(large.runId, { orWaiting: true });
+    expect(await fed.trace(large.runId, 2)).toMatchObject({ outcome: 'waiting' });
+
     await fed.decide(small.id, 'approve');
     await fed.decide(large.id, 'reject', { by: 'audit', comment: 'Too much.' });
     const [approved, refused] = await Promise.all(
@@ -51,6 +54,7 @@ describe('one pipeline feeding another', () => {
       outputs: { signed: { records: 0 } },
     });
     expect(refused.rejected).toMatchObject(range(4).map((line) => ({ line, reason: 'Refused by audit: Too much.' })));
+    expect(await fed.trace(large.runId, 2)).toMatchObject({ outcome: 'rejected' });
     await fed.pause();
   });
 });

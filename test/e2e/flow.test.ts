@@ -36,6 +36,8 @@ describe('parallel', () => {
       { line: 7, stage: 'both', reason: 'Branch "right": Step "tap-1": Down.' },
       { line: 11, stage: 'both', reason: 'Branch "left": It ended the process (exit code 3).' },
     ]);
+    const traces = await Promise.all([1, 2, 4, 7].map((line) => stack.client.trace(first.runId, line)));
+    expect(traces.map(({ outcome }) => outcome)).toEqual(['delivered', 'rejected', 'filtered', 'failed']);
     expect(first.report.filteredBy).toEqual({ 'right dropped it': 1 });
 
     stack.outside.answer = () => ({});

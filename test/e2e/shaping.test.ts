@@ -12,7 +12,8 @@ const keysOf = (calls) =>
 
 describe('batch by count', () => {
   it('fills batches across parcels and slices, flushes the last, and unbatches in order', async () => {
-    const { batches, unbatched, report } = await stack.run(rows('batch', 38));
+    const { runId, batches, unbatched, report } = await stack.run(rows('batch', 38));
+    expect(await stack.client.trace(runId, 9)).toMatchObject({ outcome: 'gathered' });
     expect(batches.map(ids)).toEqual([...range(5, 0).map((each) => range(7, 1 + 7 * each)), [36, 37, 38]]);
     expect(ids(unbatched)).toEqual(range(38));
     expect(report.stages).toMatchObject({ batches: { in: 38, out: 38 }, apart: { in: 6, added: 32, out: 38 } });
@@ -117,6 +118,8 @@ describe('an ordered sink', () => {
     const { runId, failed } = await stack.run(keyed(40));
     const held = [6, 11, 16, 21, 26, 31, 36];
     expect(failed.map(({ line }) => line)).toEqual(held);
+    const outcomes = await Promise.all([7, 36].map(async (line) => (await stack.client.trace(runId, line)).outcome));
+    expect(outcomes).toEqual(['delivered', 'failed']);
     expect(failed[1].reason).toBe('An earlier record that it has to follow failed.');
     expect([arrivals(stack.callsOf(runId), 'B'), arrivals(stack.callsOf(runId), 'C').length]).toEqual([[1, 6], 8]);
 

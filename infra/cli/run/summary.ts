@@ -2,7 +2,7 @@ import type { Client, Report } from '../../../shared/client/index.ts';
 import { count, print, say, table } from '../terminal.ts';
 import { describeRequest } from './ask.ts';
 
-export function stageTable({ stages }: Report): string[] {
+function stageTable({ stages }: Report): string[] {
   const rows = Object.entries(stages).map(([name, of]) => [name, of.in, of.out, of.filtered, of.rejected, of.failed]);
   return table(['stage', 'in', 'out', 'filtered', 'rejected', 'failed'], rows);
 }

@@ -18,7 +18,7 @@ export function jsonReply(value: unknown, status = 200): Reply {
   return { status, headers: { 'content-type': 'application/x-amz-json-1.0' }, body: JSON.stringify(value) };
 }
 
-export function xmlReply(xml: string, status = 200): Reply {
+function xmlReply(xml: string, status = 200): Reply {
   return { status, headers: { 'content-type': 'text/xml' }, body: xml };
 }
 

@@ -59,7 +59,7 @@ export function isSerial(text: string): boolean {
 }
 
 /** To the second, because a fraction of a day is seldom saved with enough digits for more. */
-export function serialToClock(serial: number): number {
+function serialToClock(serial: number): number {
   return Math.round((serial - SERIAL_OF_1970) * 86_400) * 1000;
 }
 

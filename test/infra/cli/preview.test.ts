@@ -35,7 +35,7 @@ const twoSources = saved(
 describe('millrace preview', () => {
   it('prints records on standard output and the rest on standard error, with no raw control characters', () => {
     const file = saved('a.csv', 'At;Note\n2026-07-01 12:00;\x9bé\n\x1b[2J;x\n2026-07-02;past the limit\n');
-    expect(preview(twoSources, file, '--source', 'typed', '--limit', '2')).toMatchObject({
+    expect(preview(twoSources, file, '--to', 'typed', '--limit', '2')).toMatchObject({
       status: 0,
       stdout: '{"at":"2026-07-01T12:00:00.000Z","note":"\\u009bé"}\n',
       stderr: expect.stringMatching(
@@ -59,7 +59,7 @@ describe('millrace preview', () => {
     });
     expect(preview(twoSources, saved('b.csv', 'a\n1\n'))).toMatchObject({
       status: 2,
-      stderr: expect.stringContaining('--source: raw, typed'),
+      stderr: expect.stringContaining('--to: raw, typed'),
     });
   });
 });

@@ -5,10 +5,10 @@ import { clearedTracks, markOf, TRACKS } from '../../../shared/runs/standing.ts'
 import { range } from '../../support/results.ts';
 
 const { cut, last, quiet, done } = TRACKS;
-const fed = TRACKS.reduce('sum');
+const fed = TRACKS.gather('sum');
 
 describe('a committed parcel', () => {
-  const commit = { reduces: ['sum'], children: [{ reduces: ['sum'] }, { reduces: ['sum'] }, { reduces: [] }] };
+  const commit = { gathers: ['sum'], children: [{ gathers: ['sum'] }, { gathers: ['sum'] }, { gathers: [] }] };
   const cleared = (...told) => clearedTracks(commit, new Set(told.map(([track, child]) => markOf(track, child))));
 
   it('is done at once when it has no children', () => {
@@ -39,8 +39,8 @@ describe('a committed parcel', () => {
 
 describe('a run with room for two slices', () => {
   const feeds = [
-    { name: 'read', reduces: ['sum'] },
-    { name: 'sum', reduces: [] },
+    { name: 'read', gathers: ['sum'] },
+    { name: 'sum', gathers: [] },
   ];
 
   function stateOf(slices) {
