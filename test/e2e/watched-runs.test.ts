@@ -97,15 +97,16 @@ describe('delivery', () => {
   });
 
   it('has the reader commit near its deadline, and go on in another invocation', async () => {
+    await stack.cloud.idle();
     const roots = new Set();
     let isLate = true;
     intercept((call) => {
       for (const { parcel } of deliveredTo('work', call))
         roots.add(`${parcel.address.slice}: ${parcel.lines.join('-')}`);
       if (deliveredTo('brief', call).some(({ parcel }) => parcel?.address.slice === 1)) isLate = false;
-      // Of its 5 s, the reader starts on new parcels for less than 2.7.
+      // Of its 8 s, the reader starts on new parcels for less than 4.8.
       const beginsSlice = call.stage === 'brief' && call.json.includes('"tuning"');
-      return beginsSlice && isLate ? { kind: 'delay', ms: 2700 } : undefined;
+      return beginsSlice && isLate ? { kind: 'delay', ms: 4800 } : undefined;
     });
     const { records } = await stack.run(rows(4), { to: 'brief' });
     expect([idsOf(records), roots]).toEqual([range(4), new Set(['0: 1-2', '1: 3-4'])]);

@@ -20,7 +20,7 @@ const options = { parcelSize: 2, tolerance: { share: 0.5 }, runTimeout: process.
 
 export default pipeline('watched', options, (p) => {
   const usual = p.read();
-  const brief = p.read({ name: 'brief', prefix: 'brief/', timeout: '5s' });
+  const brief = p.read({ name: 'brief', prefix: 'brief/', timeout: '8s' });
   const hasty = p.read({ name: 'hasty', prefix: 'hasty/', environment: { RUN_TIMEOUT: '3s' } });
   const { held, lapsing, spare, rest } = p
     .merge(usual, brief, hasty)
