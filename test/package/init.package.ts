@@ -32,7 +32,8 @@ describe('an existing CDK app, compiled to CommonJS by TypeScript 5', () => {
     import { App, Stack, aws_dynamodb as dynamodb } from 'aws-cdk-lib';
     ${imports}
     const stack = new Stack(new App(), 'Shop');
-    const prices = new dynamodb.Table(stack, 'Prices', { partitionKey: { name: 'sku', type: dynamodb.AttributeType.STRING } });
+    const partitionKey = { name: 'sku', type: dynamodb.AttributeType.STRING };
+    const prices = new dynamodb.Table(stack, 'Prices', { partitionKey });
     ${constructs}`;
 
   it('takes the construct in three lines', async () => {

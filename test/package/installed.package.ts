@@ -7,7 +7,7 @@ import { start, SYNTH } from './shell.ts';
 import { ENTRY_POINTS, ENTRY_POINTS_ANSWER, ENTRY_POINTS_TEST, TYPES } from './user-code.ts';
 
 const NOT_FOR_FUNCTIONS =
-  /millrace\/(dist\/)?infra\/|node_modules\/(aws-cdk|@aws-cdk|constructs|fauxqs|dynalite|aws-local-step|esbuild|preact)/;
+  /millrace\/(dist\/)?infra\/|node_modules\/(@?aws-cdk|constructs|fauxqs|dynalite|aws-local-step|esbuild|preact)/;
 
 describe.each([
   { from: 'the tarball', source: tarball, type: 'module', nodes: NODES },

@@ -32,7 +32,8 @@ import { connect } from 'millrace/client';
 import { runSubPipeline, startLocal } from 'millrace/testing';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-const exactly = <Expected>() => <Actual>(_value: Actual, ..._same: Same<Actual, Expected> extends true ? [] : [never]) => true;
+const exactly = <Expected>() =>
+  <Actual>(_value: Actual, ..._same: Same<Actual, Expected> extends true ? [] : [never]) => true;
 
 const Order = row({ id: field.text(), at: field.dateTime(), count: field.integer({ optional: true }) });
 const Rate = parameter<number>('rate', 1);
@@ -50,7 +51,8 @@ pipeline('types', { provide: [Prices.is(new Map()), Rate.is(2)] }, (p) => {
       .map(async (order, { uses }) => ({ stock: order.stock, price: uses.prices.get(order.id) })),
   );
   const { dear, rest } = priced.route({ dear: ({ stock }) => exactly<bigint>()(stock) });
-  p.merge(dear.approve('review', { timeout: '3d' }), rest).sink('keep', ({ price }) => exactly<number | undefined>()(price));
+  const accepted = p.merge(dear.approve('review', { timeout: '3d' }), rest);
+  accepted.sink('keep', ({ price }) => exactly<number | undefined>()(price));
 
   // @ts-expect-error The stage before has dropped this field.
   priced.stage('late', (steps) => steps.map((order) => order.id));

@@ -92,7 +92,7 @@ it('keeps odd column names as text', async () => {
 });
 
 it('writes any text as a literal of that text', async () => {
-  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'\\"\'`${}\n\r\0\u2028u😀', '\ud800') }), 500);
+  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'\\"\'`${}\n\r\0\u2028u😀'.split('')) }), 500);
   const module = await import(`data:text/javascript,${encodeURIComponent(`export default ${literal(texts)}`)}`);
 
   expect(module.default).toEqual(texts);
