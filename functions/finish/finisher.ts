@@ -68,9 +68,16 @@ export class Finisher {
     }
 
     const tally = await Tally.of(ref, plan, this.#runtime);
+    const untaken = tally.failUntaken();
     const files = lastResort === undefined ? await writeOutputs(ref, tally, this.#runtime) : [];
     const ending = lastResort === undefined ? stop : ({ status: 'failed', reason: lastResort } as const);
-    const report = finalReport({ ...tally.report(run, layout), files }, tally, ending, pipeline.settings.tolerance);
+    const report = finalReport(
+      { ...tally.report(run, layout), files },
+      tally,
+      untaken,
+      ending,
+      pipeline.settings.tolerance,
+    );
     return runs.keepReport(ref, report);
   }
 

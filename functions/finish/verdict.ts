@@ -7,6 +7,7 @@ import type { Tally } from '../../shared/runs/tally.ts';
 export function finalReport(
   report: Report,
   tally: Tally,
+  untaken: Map<string, number>,
   stop: Stop | undefined,
   tolerance: Tolerance | undefined,
 ): Report {
@@ -15,11 +16,12 @@ export function finalReport(
   const error = stop?.reason ?? (errors.length > 0 ? errors[0] + others : pastTolerance(report, arrived, tolerance));
   const status = stop?.status ?? (error === undefined ? (report.failed > 0 ? 'partial' : 'succeeded') : 'failed');
 
-  const unfinished = [...tally.unfinished].map((feed) =>
-    feed === tally.source
-      ? 'The file was not read to its end. The counts cover the rows that were read.'
-      : `Stage "${feed}" did not finish, so what follows it is incomplete.`,
-  );
+  const unfinished = [...tally.unfinished].map((feed) => {
+    if (feed === tally.source) return 'The file was not read to its end. The counts cover the rows that were read.';
+    const left = untaken.get(feed);
+    const listing = left ? ` The ${left} that waited for it count as failed, but are not in failed.jsonl.` : '';
+    return `Stage "${feed}" did not finish, so what follows it is incomplete.${listing}`;
+  });
   const warnings = [...report.warnings, ...unfinished];
   return { ...report, status, warnings, error: error ?? null, endedAt: new Date().toISOString() };
 }

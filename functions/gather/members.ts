@@ -28,6 +28,18 @@ export function groupOrigin(members: Member[]): string {
   return originPath(hash.digest('base64url').slice(0, 22));
 }
 
+/** So has what a generator yields, when it is the same and comes at the same point after the same record. */
+export function outputOrigins(): (after: Member | undefined, content: Buffer) => string {
+  let latest: Member | undefined;
+  let number = 0;
+  let outsideRecords = 0;
+  return (after, content) => {
+    if (after !== latest) [latest, number] = [after, 0];
+    const place = after ? `${after.origin}${number++}` : String(outsideRecords++);
+    return originPath(createHash('sha256').update(place).update(content).digest('base64url').slice(0, 22));
+  };
+}
+
 export function bookmarkOf({ place, row, path }: Member): Bookmark {
   return { place, row, path };
 }

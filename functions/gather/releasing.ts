@@ -10,12 +10,12 @@ export function releasing(summary: string, runtime: Runtime): Cut {
 
   return async (slice, pace) => {
     const { value: decided } = await membersOf(slice, pace.plan, runtime, { takes: isDecision }).next();
-    if (!decided) return { failRun: `Stage "${slice.stage}" got no decision. failed.jsonl says why.` };
-    const { refusal }: { refusal?: string } = decided.value;
+    const { refusal }: { refusal?: string } = decided?.value ?? {};
 
     const roots = new Roots(slice, pace);
     let cursor: Bookmark | undefined;
     for await (const member of membersOf(slice, pace.plan, runtime, { ...pace, takes: (feed) => !isDecision(feed) })) {
+      if (!decided) return { failRun: `Stage "${slice.stage}" got no decision. failed.jsonl says why.` };
       if (roots.full) {
         cursor = bookmarkOf(member);
         break;

@@ -26,7 +26,9 @@ interface Arrival {
   left: number;
 }
 
-const LOOK_SECONDS = { least: 1, most: 5 };
+const LOOK_SECONDS = { least: 1, most: 5, idle: 60 };
+/** While nothing arrives, as behind an approval, the wait grows by a second for this many looks. */
+const LOOKS_PER_SLOWING = 12;
 
 /** Looks at what has arrived, again and again, until there is a full batch, an overdue one, or the end. */
 export function timedBatching({ size, maxWaitMs }: Extract<Gathering, { how: 'timed' }>, runtime: Runtime): Cut {
@@ -54,7 +56,8 @@ export function timedBatching({ size, maxWaitMs }: Extract<Gathering, { how: 'ti
     const waiting = arrivals.reduce((sum, { left }) => sum + left, 0);
     const inFullBatches = waiting - (waiting % size);
     const due = ended || Date.now() - arrivalOf(inFullBatches, arrivals) >= maxWaitMs ? waiting : inFullBatches;
-    if (due === 0 && !ended) return { putOffSeconds };
+    const slowed = waiting === 0 ? Math.min(LOOK_SECONDS.idle, Math.floor(slice.round / LOOKS_PER_SLOWING)) : 0;
+    if (due === 0 && !ended) return { putOffSeconds: Math.max(putOffSeconds, slowed) };
 
     const roots = new Roots(slice, pace);
     let members: Member[] = [];

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Commit, Result } from '../../shared/runs/commit.ts';
-import { copyOf } from '../../shared/runs/encoding.ts';
+import { decodeEntries, encodeEntries } from '../../shared/runs/encoding.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
 import type { Transform } from '../../shared/steps/gathering.ts';
@@ -10,7 +10,7 @@ import type { Outcome } from '../runtime/deliver.ts';
 import type { Cut } from '../runtime/feed.ts';
 import type { Pace } from '../runtime/pace.ts';
 import type { Runtime } from '../runtime/runtime.ts';
-import { membersOf, type Member } from './members.ts';
+import { membersOf, outputOrigins, type Member } from './members.ts';
 import { Roots, type Casualty } from './roots.ts';
 
 /** The slices after the first, which wait in the work bucket. */
@@ -39,13 +39,14 @@ export function transforming(transform: Transform<never, unknown>, runtime: Runt
       await work.put(`${spills.stem}-${spills.sizes.push(bytes.length)}`, bytes);
     }
 
+    const originOf = outputOrigins();
     for await (const { value, after } of outputs) {
       signal.throwIfAborted();
       const entry = { value, row: 0, line: after?.line ?? 0, path: '' };
       try {
         // A generator may go on changing what it has yielded.
-        const copy = copyOf(entry);
-        (roots ??= new Roots(slice, pace)).add(copy);
+        const encoded = encodeEntries([entry]);
+        (roots ??= new Roots(slice, pace)).add({ ...decodeEntries(encoded)[0]!, path: originOf(after, encoded) });
       } catch (error) {
         casualties.push({ entry, kind: 'failed', reason: messageOf(error) });
       }

@@ -65,10 +65,10 @@ export async function isolated<Outcome>(
   }
 }
 
-/** 0 where there is no /proc. The heap limit still holds there. */
+/** Without the pages of Node itself, which it shares with its parent. 0 where there is no /proc. The heap limit still holds there. */
 async function residentBytes(pid: number | undefined): Promise<number> {
   const status = await readFile(`/proc/${pid}/status`, 'latin1').catch(() => '');
-  return Number(/^VmRSS:\s*(\d+)/m.exec(status)?.[1] ?? 0) * 1024;
+  return Number(/^RssAnon:\s*(\d+)/m.exec(status)?.[1] ?? 0) * 1024;
 }
 
 /** In the child process, takes the job. Anywhere else it does nothing. */

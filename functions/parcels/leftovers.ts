@@ -87,7 +87,7 @@ export function afterDeath(parcel: Parcel, entries: Entry[], cause: string): Res
   return result.build();
 }
 
-export function failAll(parcel: Parcel, entries: Entry[], reason: string): Result {
+function failAll(parcel: Parcel, entries: Entry[], reason: string): Result {
   const result = new ResultBuilder(parcel);
   addFailures(
     result,

@@ -1,5 +1,5 @@
 import { destinationFinder, type Destination } from '../../shared/pipeline/destinations.ts';
-import type { Port } from '../../shared/pipeline/graph.ts';
+import { makesNewRecords, type Port } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { casualtyItem } from '../../shared/runs/casualties.ts';
 import { noCounts } from '../../shared/runs/commit.ts';
@@ -27,11 +27,15 @@ export class Sorting {
   arrived = false;
   readonly #stage: string;
   readonly #port: Port;
+  /** The gathers at which a record's way ends. */
+  readonly #usesUp: Set<string>;
   readonly #find: ReturnType<typeof destinationFinder>;
 
   constructor(pipeline: Pipeline, stage: string) {
     this.#stage = stage;
     this.#port = pipeline.stage(stage).port;
+    const ends = pipeline.stages.filter((each) => makesNewRecords(each) && !('summary' in each));
+    this.#usesUp = new Set(ends.map(({ name }) => name));
     this.#find = destinationFinder(pipeline);
   }
 
@@ -67,7 +71,7 @@ export class Sorting {
         continue;
       }
       passed = true;
-      this.arrived ||= consumer.kind !== 'stage';
+      this.arrived ||= consumer.kind === 'gather' ? this.#usesUp.has(consumer.name) : consumer.kind !== 'stage';
       this.trail.note(consumer, line);
       if (consumer.kind === 'write') append(this.toOutputs, consumer.name, { row, path: own, text });
       else if (consumer.kind !== 'end') {

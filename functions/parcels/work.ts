@@ -5,6 +5,7 @@ import { HOPS } from '../../shared/runs/run-id.ts';
 import { runSteps } from '../../shared/steps/run-steps.ts';
 import type { Measured } from '../../shared/steps/step-metrics.ts';
 import { Supplies, Unsupplied, type Use } from '../../shared/steps/supplies.ts';
+import { Trip } from '../../shared/steps/trip.ts';
 import type { ReadyStep } from '../../shared/steps/walk.ts';
 import type { Outcome, Produce } from '../runtime/deliver.ts';
 import type { Runtime } from '../runtime/runtime.ts';
@@ -12,7 +13,7 @@ import type { Shift } from '../runtime/shift.ts';
 import { answer } from './answer.ts';
 import { conclude } from './conclude.ts';
 import { isolated, serveIfIsolated } from './isolation.ts';
-import { afterDeath, failAll, putOff } from './leftovers.ts';
+import { afterDeath, putOff } from './leftovers.ts';
 import { stepServices } from './step-services.ts';
 
 /** What one kind of stage does with a parcel. */
@@ -36,8 +37,17 @@ export function plainWork(steps: ReadyStep[], inFlight: number, { work }: Runtim
   return { load: ({ cargo }) => work.unload(cargo), entries: decodeEntries, steps: () => steps, inFlight };
 }
 
-/** How often a parcel comes again for a resource that cannot be set up, before its records fail. */
+/** How often a record comes again for a resource that cannot be set up, before it fails. */
 const SET_UP_RETRIES = 3;
+const SET_UP = 'set-up';
+
+function unsupplied(entry: Entry, { message: reason }: Unsupplied): Trip {
+  const trip = new Trip(entry);
+  const spent = entry.tries?.[SET_UP] ?? 0;
+  trip.note(SET_UP);
+  trip.setback = spent < SET_UP_RETRIES ? { kind: 'deferred', delayMs: 1000 * 2 ** spent } : { kind: 'failed', reason };
+  return trip;
+}
 
 /** Runs a parcel's records through the steps. After a crash it does so in a child process, and watches that die. */
 export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
@@ -62,17 +72,17 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
       run: { id: run.id, revision: run.revision, source: { bucket, key, bytes } },
       scope: { stage: `${run.id}/${stage}`, root: [address.feed, address.generation, address.slice, root].join('/') },
     };
+    let trips: Trip[];
     try {
-      const trips = await supplies.lend(uploadInfo(run.source), (uses) =>
+      trips = await supplies.lend(uploadInfo(run.source), shift.lastStart, (uses) =>
         runSteps(entries(), work.steps(load), work.inFlight, { ...around, uses }),
       );
-      return putOff(trips) ?? { ...(parcel.branch ? answer : conclude)(parcel, trips, entries, pipeline), measured };
     } catch (error) {
       if (!(error instanceof Unsupplied)) throw error;
       if (error.failsRun) return { failRun: error.message };
-      if (parcel.round < SET_UP_RETRIES) return { putOffSeconds: 2 ** parcel.round };
-      return failAll(parcel, entries(), error.message);
+      trips = entries().map((entry) => unsupplied(entry, error));
     }
+    return putOff(trips) ?? { ...(parcel.branch ? answer : conclude)(parcel, trips, entries, pipeline), measured };
   }
   serveIfIsolated((job: Job<Load>, shift) => runParcel(job, shift).finally(() => supplies.close()));
 

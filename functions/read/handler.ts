@@ -26,7 +26,7 @@ export function createHandler(pipeline: Pipeline) {
   });
 }
 
-function parsing({ schema, options }: ReadStage, runtime: Runtime): Produce {
-  const reading = new Reading(createFileReader(schema, options), runtime);
+function parsing({ schema, options, intake }: ReadStage, runtime: Runtime): Produce {
+  const reading = new Reading(createFileReader(schema, options, intake !== undefined), runtime);
   return feedProducer(reading.cut, producerOf(reading, runtime), runtime);
 }

@@ -9,9 +9,9 @@ import { totalling } from './totalling.ts';
 /** Starts once all its input is committed. What it makes of that input goes on as new root parcels. */
 export function createHandler(pipeline: Pipeline) {
   const runtime = createRuntime(pipeline);
-  const { reducer } = pipeline.stageOfKind('reduce', runtime.stageName);
+  const stage = pipeline.stageOfKind('reduce', runtime.stageName);
   const passOn = producerOf(plainWork([], 1, runtime), runtime);
-  const produce = feedProducer(totalling(reducer, runtime), passOn, runtime);
+  const produce = feedProducer(totalling(stage, runtime), passOn, runtime);
 
   return messageHandler(runtime, { parcel: ({ parcel }, delivery) => deliver(parcel, delivery, produce, runtime) });
 }

@@ -1,3 +1,4 @@
+import type { ReduceStage } from '../../shared/pipeline/graph.ts';
 import { casualtyItem, type Failure } from '../../shared/runs/casualties.ts';
 import { PIECES, type Result } from '../../shared/runs/commit.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
@@ -12,7 +13,7 @@ import { inputOf } from './input.ts';
 import { Totals } from './totals.ts';
 
 /** Each slice of a reduce is one pass over its input, for as many keys as the slice has room for. */
-export function totalling(reducer: Reducer, runtime: Runtime): Cut {
+export function totalling({ reducer, summary }: ReduceStage, runtime: Runtime): Cut {
   return async (slice, { plan, parcelSize, cursor }, { deadline, signal }) => {
     const totals = new Totals(reducer, cursor as ReduceKey | undefined, plan.sliceSize * parcelSize);
     const failRun = (reason: string) => ({ failRun: `Stage "${slice.stage}": ${reason}` });
@@ -27,7 +28,11 @@ export function totalling(reducer: Reducer, runtime: Runtime): Cut {
       }
     }
     try {
-      return resultOf(slice, totals.finish(), reducer, parcelSize);
+      const pass = totals.finish();
+      const [left] = pass.failures;
+      if (summary && left) return failRun(`it would leave out line ${left.entry.line}: ${left.reason}`);
+      if (!reducer.keyed && !summary && pass.totals.length === 0) pass.totals.push([WHOLE, reducer.initial(), 0]);
+      return resultOf(slice, pass, reducer, parcelSize);
     } catch (error) {
       return failRun(messageOf(error));
     }
@@ -38,7 +43,6 @@ function resultOf(slice: Parcel, pass: ReturnType<Totals['finish']>, reducer: Re
   const { stage, gathers } = slice;
   const { totals, highest } = pass;
   const failures: Failure[] = [...pass.failures];
-  if (!reducer.keyed && totals.length === 0) totals.push([WHOLE, reducer.initial(), 0]);
 
   const values = totals.flatMap(([key, total]) => {
     try {

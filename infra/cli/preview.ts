@@ -44,9 +44,9 @@ async function preview(entry: string, path: string, { to, limit = Infinity }: Pr
   }
 }
 
-async function printRecords({ schema, options }: ReadStage, file: SourceFile, limit: number): Promise<void> {
+async function printRecords({ schema, options, intake }: ReadStage, file: SourceFile, limit: number): Promise<void> {
   const { createFileReader } = await import('../../shared/formats/file-reader.ts');
-  const reader = createFileReader(schema, options);
+  const reader = createFileReader(schema, options, intake !== undefined);
   const layout = await reader.survey(file);
   say(`Detected: ${JSON.stringify(layout.detected)}`);
   for (const warning of layout.warnings) say(`Warning: ${warning}`);

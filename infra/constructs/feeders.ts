@@ -10,7 +10,7 @@ import type { Dataflow } from './dataflow.ts';
 import { grantUploads } from './grants.ts';
 
 export interface FeedOptions {
-  /** The name of the output that the other pipeline reads. */
+  /** The name of the JSON Lines output that the other pipeline reads. */
   output: string;
   /**
    * The other pipeline's stage that reads it.
@@ -66,6 +66,8 @@ export class Feeders {
     const files = [...new Set(from.stages.flatMap(({ writes = [] }) => writes))];
     const file = files.find((each) => each.replace(/\.\w+$/, '') === output);
     if (!file) throw refuse(`it has no output "${output}". It writes: ${files.join(', ') || 'nothing'}.`);
+    if (!file.endsWith('.jsonl'))
+      throw refuse(`CSV guards text against spreadsheets, which changes it. Write "${output}" as jsonl.`);
 
     const readers = into.stages.filter((stage) => stage.kind === 'read' && !stage.wholeFiles).map(({ name }) => name);
     const stage = readers.find((name) => to === undefined || name === to);

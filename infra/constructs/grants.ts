@@ -10,7 +10,7 @@ import type { Worker } from './worker.ts';
 // Each grant spells out its actions, because CDK's own grants add wildcards, deletes and scans.
 
 export function grantLedger(worker: Worker, { ledger }: Storage): void {
-  worker.allow(['dynamodb:GetItem', 'dynamodb:PutItem', 'dynamodb:UpdateItem', 'dynamodb:Query'], [ledger.tableArn]);
+  worker.allow(['dynamodb:GetItem', 'dynamodb:UpdateItem', 'dynamodb:Query'], [ledger.tableArn]);
 }
 
 export function grantListing(worker: Worker, { ledger }: Storage): void {

@@ -101,10 +101,13 @@ function approval(stage: ApprovalStage, entries: Entry[], { runner, decide = 'ap
   return runner.run(stage, entries, [{ name: 'decision', run }]);
 }
 
-function reduce({ reducer }: ReduceStage, entries: Entry[], scene: Scene): Trip[] {
+function reduce({ name, reducer, summary }: ReduceStage, entries: Entry[], scene: Scene): Trip[] {
   const subtotals: Subtotals = new Map();
   const failures = failuresOf(entries, ({ value }) => foldIn(subtotals, reducer, reducer.key(value), value));
-  if (!reducer.keyed && subtotals.size === 0) subtotals.set(WHOLE, [WHOLE, reducer.initial(), 0]);
+  const [left] = failures;
+  if (summary && left)
+    throw new Error(`Stage "${name}": it would leave out line ${left.entry.line}: ${reasonOf(left)}`);
+  if (!reducer.keyed && !summary && subtotals.size === 0) subtotals.set(WHOLE, [WHOLE, reducer.initial(), 0]);
   const totals = [...subtotals.values()].sort(([a], [b]) => compareKeys(a, b));
   return [...failures, ...totals.map(([key, total]) => ended(scene.entryOf(reducer.result(total, key), 0), 'passed'))];
 }
@@ -120,7 +123,7 @@ async function gather(stage: GatherStage, entries: Entry[], scene: Scene): Promi
   }
   if (gathering.how === 'release') {
     // The decision was made last, so it comes last.
-    const { refusal } = entries.at(-1)!.value as { refusal?: string };
+    const { refusal } = (entries.at(-1)?.value ?? {}) as { refusal?: string };
     const moved = entries.slice(0, -1).map(({ value, line }) => scene.entryOf(value, line));
     return moved.map((entry) => ended(entry, refusal === undefined ? 'passed' : 'rejected', refusal));
   }

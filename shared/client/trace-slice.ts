@@ -3,23 +3,16 @@ import { PIECES } from '../runs/commit.ts';
 import { decodeEntries } from '../runs/encoding.ts';
 import { approvalIdOf } from '../runs/ledger/approvals.ts';
 import type { Node } from '../runs/ledger/parcels.ts';
-import { isSlice, type Parcel, type RunRef } from '../runs/parcel.ts';
+import type { Parcel, RunRef } from '../runs/parcel.ts';
 import { decodePiece } from '../runs/pieces.ts';
 import type { Feed } from '../runs/plan.ts';
 import type { Services } from '../runs/services.ts';
-import type { Slice } from '../runs/slices.ts';
+import { headsOf, type Slice } from '../runs/slices.ts';
 import { turnsOf } from '../runs/trail.ts';
 import { childrenOf } from '../runs/work-bucket.ts';
 import { happeningOf, sentenceOf, type Happening, type TraceEvent } from './trace-events.ts';
 
 const UNREAD = 'The run gave up before it read this part of the file.';
-
-/** The commits that cut or reopened a slice, the earliest first. */
-export function headsOf({ nodes }: Slice): Node[] {
-  return nodes
-    .filter((node) => isSlice(node) && node.commit.next !== undefined)
-    .sort((a, b) => a.revision - b.revision);
-}
 
 /** Follows one source line down the parcels of a slice, reading only those that can hold it. */
 export class SliceTrace {

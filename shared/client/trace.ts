@@ -2,11 +2,11 @@ import type { RunItem } from '../runs/ledger/runs.ts';
 import { MAX_SLICES, type Feed } from '../runs/plan.ts';
 import { hasEnded, type RunStatus } from '../runs/report.ts';
 import type { Services } from '../runs/services.ts';
-import { readSlice, readSlices, type Slice } from '../runs/slices.ts';
+import { headsOf, readSlice, readSlices, type Slice } from '../runs/slices.ts';
 import { ClientError } from './client-error.ts';
 import { statusOf } from './run-state.ts';
 import type { TraceEvent } from './trace-events.ts';
-import { headsOf, SliceTrace } from './trace-slice.ts';
+import { SliceTrace } from './trace-slice.ts';
 
 /** From the most pressing down. A row that went several ways has the first of these that applies. */
 const OUTCOMES = {
@@ -67,7 +67,7 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
   }
 
   let heldBack = false;
-  for (const gather of gathers.filter(({ keeps }) => keeps)) {
+  for (const gather of gathers.filter(({ does }) => does === 'keeps')) {
     if (!events.some((event) => event.kind === 'gathered' && event.to === gather.name)) continue;
     const before = events.length;
     for await (const own of readSlices(services.parcels, ref, gather)) await follow(own, gather);
@@ -110,8 +110,8 @@ function outcomeOf(events: TraceEvent[], gathers: Feed[]): Trace['outcome'] | un
   if (count('failed') > 0) return 'failed';
   if (count('rejected') > 0) return 'rejected';
   if (count('written', 'ended') > 0) return 'delivered';
-  const isUsedUp = ({ name, keeps }: Feed) =>
-    !keeps && events.some((event) => event.kind === 'gathered' && event.to === name);
+  const isUsedUp = ({ name, does }: Feed) =>
+    (does === 'regroups' || does === 'folds') && events.some((event) => event.kind === 'gathered' && event.to === name);
   if (gathers.some(isUsedUp)) return 'gathered';
   return count('filtered') > 0 ? 'filtered' : undefined;
 }

@@ -44,17 +44,27 @@ export interface FileReader {
   checker(layout: Layout): Checker;
 }
 
-export function createFileReader(schema: StandardSchemaV1 | undefined, options: ReadOptions): FileReader {
+/** @param manyWriters whether each record may come from another program, so that none says how another is written */
+export function createFileReader(
+  schema: StandardSchemaV1 | undefined,
+  options: ReadOptions,
+  manyWriters = false,
+): FileReader {
   const columns = columnsOf(schema);
   return {
-    survey: (file) => survey(file, columns, options),
+    survey: (file) => survey(file, columns, options, manyWriters),
     cut,
     parse: (segment, layout) => parse(segment, layout.shape, columns),
     checker: (layout) => (schema ? checkerFor(schema, columns, layout) : (value) => ({ value })),
   };
 }
 
-async function survey(source: SourceFile, columns: Columns | undefined, options: ReadOptions): Promise<Layout> {
+async function survey(
+  source: SourceFile,
+  columns: Columns | undefined,
+  options: ReadOptions,
+  manyWriters: boolean,
+): Promise<Layout> {
   if (source.size > LIMITS.fileBytes) {
     throw new UnreadableFile(
       `The file has ${source.size} bytes; the limit is ${sizeInWords(LIMITS.fileBytes)}. Split it.`,
@@ -67,7 +77,7 @@ async function survey(source: SourceFile, columns: Columns | undefined, options:
   const { dateOrder, decimalMark, timeZone } = options;
   const given = { ...(dateOrder && { dateOrder }), ...(decimalMark && { decimalMark }), ...(timeZone && { timeZone }) };
   const layout = { ...findings, given, conventions: {} };
-  if (!columns) return layout;
+  if (!columns || manyWriters) return layout;
 
   const { conventions, warnings } = await settleConventions(columns, layout, firstRows(file, layout, columns));
   const detected = Object.keys(conventions).length > 0 ? { ...layout.detected, conventions } : layout.detected;

@@ -85,6 +85,8 @@ export interface ApprovalStage extends StageBase {
 export interface ReduceStage extends StageBase {
   kind: 'reduce';
   reducer: Reducer;
+  /** It makes what the approver of a whole run sees. So it leaves no record out, and makes nothing of none. */
+  summary?: true;
 }
 
 export interface GatherStage extends StageBase {

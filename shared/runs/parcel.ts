@@ -43,7 +43,7 @@ export type Span = [start: number, end: number];
 /** What a parcel holds. */
 export interface Contents {
   records: number;
-  /** The first and last source line, for messages. */
+  /** The least and greatest source line. */
   lines: [first: number, last: number];
   /** Present when it holds part of a file that has yet to be parsed. With a range, those bytes are still in the file. */
   segment?: Pick<Segment, 'line' | 'meta'> & { range?: Span | undefined };

@@ -10,8 +10,8 @@ export interface Feed {
   serial?: boolean;
   /** It starts before all its input is there. */
   eager?: boolean;
-  /** It passes on the records that it took, so a row can be traced through it. */
-  keeps?: boolean;
+  /** What a gather makes of its records: it `keeps` them, `regroups` them into new ones, `folds` them or sums them up. */
+  does?: 'keeps' | 'regroups' | 'folds' | 'summary' | undefined;
 }
 
 /** What one revision of a run has to do. It is stored, so that a run can be ended by code of another shape. */
@@ -49,11 +49,10 @@ export function firstPlan(pipeline: Pipeline, source: string): Plan {
   };
 }
 
-function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager' | 'keeps'> {
-  const how = stage.kind === 'gather' && stage.gathering.how;
-  return {
-    ...(how === 'order' && { serial: true }),
-    ...(how === 'timed' && { eager: true }),
-    ...(how && !makesNewRecords(stage) && { keeps: true }),
-  };
+function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager' | 'does'> {
+  if (stage.kind === 'reduce') return { does: stage.summary ? 'summary' : 'folds' };
+  if (stage.kind !== 'gather') return {};
+  const { how } = stage.gathering;
+  const does = makesNewRecords(stage) ? 'regroups' : 'keeps';
+  return { does, ...(how === 'order' && { serial: true }), ...(how === 'timed' && { eager: true }) };
 }

@@ -19,6 +19,13 @@ export interface PieceRef extends Piece {
   blob: Stored['blob'];
 }
 
+/** The commits that cut or reopened a slice, the earliest first. */
+export function headsOf({ nodes }: Pick<Slice, 'nodes'>): Node[] {
+  return nodes
+    .filter((node) => isSlice(node) && node.commit.next !== undefined)
+    .sort((a, b) => a.revision - b.revision);
+}
+
 /** Gives undefined for a slice that no revision up to the run's has cut. */
 export async function readSlice(
   parcels: ParcelLedger,
@@ -28,8 +35,7 @@ export async function readSlice(
 ): Promise<Slice | undefined> {
   const all = await parcels.ofSlice(run.id, { feed: feed.name, generation: feed.generation, slice });
   const nodes = all.filter((node) => node.revision <= run.revision);
-  const heads = nodes.filter((node) => isSlice(node) && node.commit.next !== undefined);
-  const head = heads.sort((a, b) => a.revision - b.revision).at(-1);
+  const head = headsOf({ nodes }).at(-1);
   return head && { index: slice, head, nodes, current: nodes.filter((node) => node.revision === head.revision) };
 }
 

@@ -7,7 +7,7 @@ import type { RunRef } from './parcel.ts';
 import type { Feed, Plan } from './plan.ts';
 import type { Report, StageCounts } from './report.ts';
 import type { Services } from './services.ts';
-import { interleaving, piecesByRoot, readSlices, type PieceRef, type Slice } from './slices.ts';
+import { headsOf, interleaving, piecesByRoot, readSlices, type PieceRef, type Slice } from './slices.ts';
 
 /** Adds up a run's commits. */
 export class Tally {
@@ -20,6 +20,8 @@ export class Tally {
   arrived = false;
   readonly #plan: Plan;
   readonly #stages: Map<string, Counts>;
+  /** For each gather, the records that were left for it and that it has not taken. */
+  readonly #untaken = new Map<string, number>();
   readonly #reasons = new Map<string, number>();
 
   private constructor(plan: Plan) {
@@ -33,6 +35,7 @@ export class Tally {
       let ended = false;
       for await (const slice of readSlices(parcels, run, feed)) {
         tally.#add(feed, slice);
+        tally.#noteTaking(feed, slice);
         ended = slice.head.commit.next === null;
       }
       if (!ended) tally.unfinished.add(feed.name);
@@ -92,6 +95,25 @@ export class Tally {
     ];
   }
 
+  /** Counts as failed the records that a stopped run has left before its gathers. Gives how many, by gather. */
+  failUntaken(): Map<string, number> {
+    const holds = ({ name, does }: Feed) => this.unfinished.has(name) && (does === 'keeps' || does === 'regroups');
+    const left = new Map(this.#plan.feeds.filter(holds).map(({ name }) => [name, this.#untaken.get(name) ?? 0]));
+    for (const [name, failed] of left) this.#count(name, { ...noCounts(), in: failed, failed });
+    return left;
+  }
+
+  #noteTaking(feed: Feed, slice: Slice): void {
+    const add = (gather: string, records: number) =>
+      this.#untaken.set(gather, (this.#untaken.get(gather) ?? 0) + records);
+    // A summary leaves only its decision.
+    for (const gather of feed.does === 'summary' ? [] : feed.gathers) {
+      for (const { commit } of slice.nodes) add(gather, commit.pieces[PIECES.gather(gather)]?.records ?? 0);
+    }
+    const { counts, children } = headsOf(slice)[0]!.commit;
+    add(feed.name, -(feed.does === 'keeps' ? children.reduce((sum, { records }) => sum + records, 0) : counts.in));
+  }
+
   #add(feed: Feed, { head, nodes, current }: Slice): void {
     for (const { commit, revision } of nodes) {
       const redriven = revision < head.revision ? commit.counts.failed : 0;
@@ -103,7 +125,7 @@ export class Tally {
       for (const [reason, count] of Object.entries(commit.reasons ?? {})) {
         this.#reasons.set(reason, (this.#reasons.get(reason) ?? 0) + count);
       }
-      if (commit.arrived && feed.name === this.source) this.arrived = true;
+      if (commit.arrived && (feed.name === this.source || feed.does === 'keeps')) this.arrived = true;
     }
     for (const { commit } of current) {
       if (commit.error !== undefined) this.errors.push(commit.error);

@@ -111,6 +111,11 @@ export class Attempt implements StepContext {
     this.#trip.tries = { ...this.#trip.tries, [`${this.#place}/batch`]: size };
   }
 
+  /** A record that stood in line did not have the whole invocation, and so is not known to be too slow. */
+  noteWait(): void {
+    this.#trip.note('stood in line');
+  }
+
   /** The context of one call for all of these. */
   leading(batch: Attempt[]): Attempt {
     const leader = this.afresh();

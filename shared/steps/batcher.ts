@@ -11,6 +11,8 @@ interface Waiting {
   reject: (error: unknown) => void;
 }
 
+const LONG_WAIT_MS = 1000;
+
 export interface BatchCaller {
   /** Gives one answer for each record. An `Error` among them is that record's alone. */
   call(records: unknown[], attempt: Attempt): unknown;
@@ -83,6 +85,8 @@ export class Batcher {
     for (const { attempt, reject } of taken) if (attempt.isOver) reject(new Deferral(0));
     const batch = taken.filter(({ attempt }) => !attempt.isOver);
     if (batch.length === 0) return;
+    const longAgo = Date.now() - this.#batching.maxWaitMs - LONG_WAIT_MS;
+    for (const { attempt, since } of batch) if (since < longAgo) attempt.noteWait();
 
     const began = performance.now();
     const measure = (done: number) => {

@@ -11,6 +11,8 @@ import { StepFailure } from './with-policy.ts';
 /** Sync steps would otherwise starve the timers that renew the lease and watch the deadline. */
 const BREATHE_EVERY_MS = 50;
 const CLEAN_UP_GRACE_MS = 500;
+/** Records with many parts can share a rate limit so evenly that none of them ends within an invocation. */
+const ONE_AT_A_TIME = 'one at a time';
 
 /** Runs a parcel's records through the steps, `inFlight` at a time, until they are done or time is up. */
 export async function runSteps(
@@ -57,23 +59,31 @@ export async function runSteps(
     }
   }
 
-  const lanes = Promise.all(Array.from({ length: Math.min(inFlight, trips.length) }, lane));
+  const atOnce = entries[0]?.tries?.[ONE_AT_A_TIME] ? 1 : inFlight;
+  const lanes = Promise.all(Array.from({ length: Math.min(atOnce, trips.length) }, lane));
   const inTime = await endsBy(lanes, around.deadline, around.signal);
   over = true;
 
   for (const trip of trips.slice(started)) trip.setback = { kind: 'unfinished' };
+  if (trips.every(({ setback }) => setback) && trips.some(isParkedHalfway)) {
+    for (const trip of trips) trip.note(ONE_AT_A_TIME);
+  }
   if (inTime) return trips;
 
   const cutShort = [...underWay];
   const reason: unknown = around.signal.reason ?? new Error('The function is at its deadline.');
   for (const trip of cutShort) {
     // Only a record that had the whole invocation is known not to fit in one.
-    const hadAllTheTime = trips.indexOf(trip) < inFlight && trip.tries === trip.entry.tries && !around.signal.aborted;
+    const hadAllTheTime = trips.indexOf(trip) < atOnce && trip.tries === trip.entry.tries && !around.signal.aborted;
     trip.setback = hadAllTheTime ? { kind: 'failed', reason: TOO_SLOW } : { kind: 'unfinished' };
     trip.abort(reason);
   }
   await endsBy(Promise.all([lanes, ...cutShort.map(async (trip) => cleanUp(trip))]), Date.now() + CLEAN_UP_GRACE_MS);
   return trips;
+}
+
+function isParkedHalfway({ setback, endings, tries, entry }: Trip): boolean {
+  return setback?.kind === 'deferred' && endings.length > 0 && tries === entry.tries;
 }
 
 const TOO_SLOW = "Its steps did not finish within the stage's timeout.";

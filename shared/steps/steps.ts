@@ -51,7 +51,7 @@ export class Steps<out T, out Uses = unknown> {
     return this.#then(flatMap(expand as StepFunction<T, Iterable<U>>), options);
   }
 
-  /** Replaces each batch with its records. */
+  /** Replaces each batch with its records. It ends its stage, so that from here on each record fails alone. */
   unbatch<U>(this: Steps<readonly U[], Uses>): Steps<U, Uses> {
     return this.#then({ ...flatMap((batch: U[]) => batch), kind: 'unbatch' });
   }

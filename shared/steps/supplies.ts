@@ -37,12 +37,13 @@ export class Supplies {
   /**
    * Lends the resources to one parcel's work.
    *
+   * @param readyBy in epoch milliseconds. A set-up that hangs must not pass for a record that kills the process.
    * @throws Unsupplied
    */
-  async lend<T>(upload: UploadInfo, work: (uses: Record<string, unknown>) => Promise<T>): Promise<T> {
+  async lend<T>(upload: UploadInfo, readyBy: number, work: (uses: Record<string, unknown>) => Promise<T>): Promise<T> {
     try {
       const values: [string, unknown][] = [];
-      for (const use of this.#uses) values.push([use.as, await this.#valueOf(use, upload)]);
+      for (const use of this.#uses) values.push([use.as, await this.#inTime(use, upload, readyBy)]);
       return await work(Object.fromEntries(values));
     } finally {
       await this.#cleanUp(({ lifetime }) => lifetime === 'parcel');
@@ -51,6 +52,15 @@ export class Supplies {
 
   close(): Promise<void> {
     return this.#cleanUp(() => true);
+  }
+
+  async #inTime(use: Use, upload: UploadInfo, readyBy: number): Promise<unknown> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise((_, reject) => {
+      const giveUp = () => reject(new Unsupplied(use, "it did not fit in the stage's timeout."));
+      timer = setTimeout(giveUp, readyBy - Date.now());
+    });
+    return Promise.race([this.#valueOf(use, upload), late]).finally(() => clearTimeout(timer));
   }
 
   async #valueOf(use: Use, upload: UploadInfo): Promise<unknown> {

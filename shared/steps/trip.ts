@@ -45,6 +45,11 @@ export class Trip {
     else this.#endings = [ending];
   }
 
+  /** Counts something that befell the record. It then goes round again in a new parcel, with that count. */
+  note(what: string): void {
+    this.tries = { ...this.tries, [what]: (this.tries?.[what] ?? 0) + 1 };
+  }
+
   sortEndings(): void {
     this.#endings?.sort((a, b) => compareText(a.path, b.path));
   }

@@ -86,6 +86,13 @@ describe('a queue as the source', () => {
   });
 });
 
+it('lets no message say how another writes its dates', async () => {
+  const dues = ['13/04/2026', '04/13/2026', '03/04/2026'];
+  const { orders: taken, rejected } = await send(dues.map((due, id) => ({ id, sku: 'A', due })));
+  expect(taken.map(({ due }) => due)).toEqual(Array(2).fill('2026-04-13T00:00:00.000Z'));
+  expect(rejected).toMatchObject([{ line: 3, reason: expect.stringContaining('dateOrder') }]);
+});
+
 describe('sinks to a table and a queue', () => {
   it('send again what is handed back, and fail alone a record that does not fit', async () => {
     const partial = { BatchWriteItem: 0, SendMessageBatch: 0 };

@@ -3,7 +3,7 @@ import { range } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';
 
 describe('steps', () => {
-  const stack = usePipeline('test/e2e/pipelines/steps.ts');
+  const stack = usePipeline('test/e2e/pipelines/steps.ts', { timeScale: 0.1 });
   afterEach(() => (stack.outside.answer = () => ({})));
 
   const rows = (to, count) => range(count).map((id) => ({ id, to }));
@@ -38,6 +38,14 @@ describe('steps', () => {
     expect(batches.flat()).toEqual(range(20));
     expect(batches.slice(0, 2).map(({ length }) => length)).toEqual([2, 3]);
     expect(failed).toMatchObject([{ line: 5, reason: expect.stringContaining('Refused.') }]);
+  });
+
+  it('try again a resource that hangs or throws as it is set up, and then fail with that reason', async () => {
+    const answers = [{ hangs: true }];
+    stack.outside.answer = () => answers.shift() ?? { error: 'Down.' };
+    const { failed } = await stack.run(rows('stuck', 2));
+    expect(failed).toMatchObject(Array(2).fill({ reason: 'Resource "db" could not be set up: Down.' }));
+    expect(stack.outside.calls.filter(({ settingUp }) => settingUp)).toHaveLength(4);
   });
 
   it('deliver a whole run in order, across parcels, and can be traced there', async () => {

@@ -127,7 +127,7 @@ export function addRunApproval(draft: Draft, ports: Port[], name: string, given:
   const reducer = toReducer(`${where}: summary`, summary as WholeReducer<unknown, unknown>);
   const hosting = { ...options, timeout: undefined };
 
-  const summing = { kind: 'reduce', ...stageBase(`${name}-summary`, hosting, '5m'), reducer } as const;
+  const summing = { kind: 'reduce', ...stageBase(`${name}-summary`, hosting, '5m'), reducer, summary: true } as const;
   const deciding = { ...waitingStage(name, options, (_, refusal) => ({ refusal })), show: undefined };
   const decided = addStage(draft, [addStage(draft, ports, summing)], deciding);
   return addStage(draft, [...ports, decided], {

@@ -19,7 +19,7 @@ export interface StageOptions<Given extends Resources = Resources> extends Funct
    */
   uses?: Given;
   /**
-   * The most parcels of one run that wait for this stage or are in it.
+   * The most parcels of one run that wait for this stage or are in it. With `'block'`, the most root parcels of the run.
    * @default only the pipeline's capacity bounds them
    */
   capacity?: number;
@@ -37,6 +37,11 @@ export function stepsStage(draft: Draft, name: string, options: StageOptions, de
   const where = base.port.label;
   knownOptions(where, options, STAGE_OPTIONS);
   const kinds = declared.map(({ step }) => step);
+  if (kinds.slice(0, -1).some(({ kind }) => kind === 'unbatch')) {
+    throw new DefinitionError(
+      `${where}: a step after unbatch() would fail a whole batch for one bad record. Move it to the next stage.`,
+    );
+  }
   return {
     kind: 'stage',
     ...base,

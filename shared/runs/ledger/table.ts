@@ -68,12 +68,17 @@ export class Table {
     return this.#pages({ ...listing(list), ScanIndexForward: order === 'oldest-first' });
   }
 
-  /** Counts no further than one page of 1 MB, which keeps a gauge cheap. */
+  /** Counts no further than 20 pages of 1 MB, which keeps a gauge cheap. */
   async countListed(list: string): Promise<number> {
-    const { Count } = await this.#client.send(
-      new QueryCommand({ TableName: this.#name, ...listing(list), Select: 'COUNT' }),
-    );
-    return Count ?? 0;
+    let [count, pages] = [0, 0];
+    let ExclusiveStartKey: Record<string, unknown> | undefined;
+    do {
+      const query = { TableName: this.#name, ...listing(list), Select: 'COUNT', ExclusiveStartKey } as const;
+      const page = await this.#client.send(new QueryCommand(query));
+      count += page.Count ?? 0;
+      ExclusiveStartKey = page.LastEvaluatedKey;
+    } while (ExclusiveStartKey && ++pages < 20);
+    return count;
   }
 
   async *#pages<Item>(input: Omit<QueryCommand['input'], 'TableName'>): AsyncGenerator<Item> {

@@ -3,7 +3,7 @@ import { fileTable, pipeline } from 'millrace';
 import { z } from 'zod';
 import { tellOutside } from '../../support/tell-outside.ts';
 
-const Order = z.looseObject({ id: z.number(), sku: z.string() });
+const Order = z.looseObject({ id: z.number(), sku: z.string(), due: z.coerce.date().optional() });
 const products = fileTable(z.object({ sku: z.string(), title: z.string() }), {
   file: 'reference/products.csv',
   by: ({ sku }) => sku,

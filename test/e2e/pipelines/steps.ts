@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { field, pipeline, row } from 'millrace';
+import { field, pipeline, resource, row } from 'millrace';
 import { z } from 'zod';
 import { tellOutside } from '../../support/tell-outside.ts';
 
@@ -32,10 +32,14 @@ async function push(batch, context) {
   return batch.map(({ id }) => (refused.includes(id) ? new Error('Refused.') : undefined));
 }
 
+async function setUp() {
+  if ((await tellOutside({ settingUp: true })).hangs) await new Promise(() => undefined);
+}
+
 export default pipeline('steps', { parcelSize: 20 }, (p) => {
-  const names = ['check', 'look', 'race', 'push', 'order'];
+  const names = ['check', 'look', 'race', 'push', 'order', 'stuck'];
   const is = Object.fromEntries(names.map((name) => [name, (record) => record.to === name]));
-  const { push: pushed, order, rest } = p.read().route({ push: is.push, order: is.order });
+  const { push: pushed, order, stuck, rest } = p.read().route({ push: is.push, order: is.order, stuck: is.stuck });
 
   rest
     .stage('work', { concurrency: 2 }, (steps) =>
@@ -47,5 +51,6 @@ export default pipeline('steps', { parcelSize: 20 }, (p) => {
     .write('worked', 'jsonl');
 
   pushed.sinkBatch('push', push, { size: { min: 2, max: 8 }, atOnce: 1 });
+  stuck.sink('stuck', () => undefined, { timeout: '5s', uses: { db: resource('db', { setUp }) } });
   order.sink('in-order', ({ id }, context) => tell('order', context, { id }), { ordered: true });
 });

@@ -33,9 +33,12 @@ it.each([
 
 it('refuses to feed an output that is not there, and to feed in a cycle', () => {
   const stack = newStack();
-  const writing = { ...READ_ONLY, stages: [{ ...READ_ONLY.stages[0], writes: ['copy.csv'] }] };
+  const writing = { ...READ_ONLY, stages: [{ ...READ_ONLY.stages[0], writes: ['copy.jsonl', 'sheet.csv'] }] };
   const [first, second] = ['First', 'Second'].map((id) => addPipeline(stack, writing, { id }));
-  expect(() => first.feed(second, { output: 'cpoy' })).toThrow('it has no output "cpoy". It writes: copy.csv.');
+  expect(() => first.feed(second, { output: 'cpoy' })).toThrow(
+    'it has no output "cpoy". It writes: copy.jsonl, sheet.csv.',
+  );
+  expect(() => first.feed(second, { output: 'sheet' })).toThrow('Write "sheet" as jsonl.');
   first.feed(second, { output: 'copy' });
   expect(() => second.feed(first, { output: 'copy' })).toThrow('that makes a cycle.');
 });

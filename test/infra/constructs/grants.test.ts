@@ -68,7 +68,7 @@ function grantsOf(role) {
 it.each([...millrace.functions])('grants %s exactly what it needs', (name, lambda) => {
   const expected = [
     allow('logs', 'CreateLogStream PutLogEvents', lambda.logGroup.logGroupArn),
-    allow('dynamodb', 'GetItem PutItem UpdateItem Query', ledger.tableArn),
+    allow('dynamodb', 'GetItem UpdateItem Query', ledger.tableArn),
     ...EXPECTED[name],
   ];
   expect(new Set(grantsOf(lambda.role))).toEqual(new Set(expected.flat()));

@@ -34,6 +34,7 @@ it.each([
   ],
   ['with inFlight 5, a batch of 100 could never fill.', staged({ inFlight: 5 }, (steps) => steps.mapBatch(same))],
   ['capacity must be a whole number from 1 to 1000, got undefined.', staged({ whenFull: 'drop-oldest' })],
+  ['a step after unbatch() would fail a whole batch', staged({}, (steps) => steps.unbatch().map(same))],
   ['race() takes an array of two or more functions.', staged({}, (steps) => steps.race([same]))],
   ['parallel() takes two or more named branches.', (p) => p.read().parallel('both', { one: same })],
   [

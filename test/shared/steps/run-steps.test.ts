@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
 import { pipeline, Rejection } from '../../../shared/index.ts';
+import { Deferral } from '../../../shared/steps/deferral.ts';
 import { runSteps } from '../../../shared/steps/run-steps.ts';
 import { withPolicy } from '../../../shared/steps/with-policy.ts';
 import { range } from '../../support/results.ts';
@@ -118,4 +119,50 @@ it('leaves a long wait for a retry to the queue', async () => {
   const chain = (steps) => steps.map(raise, { retry: { attempts: 2, delay: '1m' } });
   const jittered = expect.toSatisfy((ms) => ms >= 30_000 && ms <= 60_000);
   expect(await fates([1], chain)).toEqual([{ kind: 'deferred', delayMs: jittered }]);
+});
+
+describe('records that share something', () => {
+  const stepsOf = (chain) =>
+    pipeline('test', (p) => p.read().stage('work', chain).discard('seen'))
+      .stageOfKind('stage', 'work')
+      .steps.map((step) => ({ name: step.name, run: withPolicy(step), batches: 'batching' in step.step }));
+  const entriesOf = (values) => values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
+
+  function run(entries, steps, { signal = new AbortController().signal, ms = 60_000 } = {}) {
+    const deadline = Date.now() + ms;
+    return runSteps(entries, steps, 10, {
+      logger,
+      scope: { stage: '', root: '' },
+      lastStart: deadline,
+      deadline,
+      signal,
+    });
+  }
+
+  it('go one at a time once a limit has parked them all halfway, so that some end', async () => {
+    let slots = 0;
+    const limited = () => nextTurn().then(() => slots-- > 0 || raise(new Deferral(1000)));
+    const steps = stepsOf((all) => all.flatMap(parts).tap(limited));
+    const ended = (trips) => trips.filter(({ setback }) => !setback).length;
+
+    slots = 9;
+    const first = await run(entriesOf([4, 4, 4]), steps);
+    slots = 9;
+    const second = await run(
+      first.map(({ entry, tries }) => ({ ...entry, tries })),
+      steps,
+    );
+    expect([ended(first), ended(second)]).toEqual([0, 2]);
+  });
+
+  it('are not failed as too slow when they stood in line for a call', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    const slow = (batch) => new Promise((resolve) => setTimeout(resolve, 18_000, batch));
+    const steps = stepsOf((all) => all.mapBatch(slow, { size: 1, atOnce: 1 }));
+
+    const running = run(entriesOf([1, 2]), steps, { ms: 30_000 });
+    await vi.advanceTimersByTimeAsync(31_000);
+    expect((await running).map(({ setback }) => setback)).toEqual([undefined, { kind: 'unfinished' }]);
+  });
 });

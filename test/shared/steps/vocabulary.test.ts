@@ -45,7 +45,9 @@ describe('a step that takes a batch', () => {
       await sleep(5 - seen.sizes.push(batch.length));
       seen.underWay--;
     }
-    const { passed } = await stageOf((all) => all.unbatch().tapBatch(take, { size: 10, atOnce: 2 }))([range(35)]);
+    const { passed } = await stageOf((all) => all.flatMap((parts) => parts).tapBatch(take, { size: 10, atOnce: 2 }))([
+      range(35),
+    ]);
     expect([passed, seen.sizes, seen.most]).toEqual([range(35), [10, 10, 10, 5], 2]);
   });
 });
