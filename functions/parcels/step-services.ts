@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Upload } from '@aws-sdk/lib-storage';
 import { Readable } from 'node:stream';
 import { HeadObjectCommand } from '@aws-sdk/client-s3';
 import { BlobRef } from '../../shared/steps/blob-ref.ts';
@@ -14,7 +15,6 @@ export function stepServices({ s3, queues }: Runtime): (runId: string) => StepSe
   const toQueue = queueSender(queues);
 
   async function store(key: string, content: BlobContent, contentType: string | undefined): Promise<BlobRef> {
-    const { Upload } = await import('@aws-sdk/lib-storage');
     const bucket = variable('workBucket');
     let bytes = 0;
     async function* counted(): AsyncGenerator<Buffer> {
