@@ -22,10 +22,13 @@ export function memberOf(entry: Entry, place: RootPlace, { name, generation }: F
   return { ...entry, place, origin };
 }
 
+function hashedOrigin(identity: string, content: Buffer | string = ''): string {
+  return originPath(createHash('sha256').update(identity).update(content).digest('base64url').slice(0, 22));
+}
+
 /** A group of the same records has the same idempotency keys, whichever revision made it. */
 export function groupOrigin(members: Member[]): string {
-  const hash = createHash('sha256').update(members.map(({ origin }) => origin).join());
-  return originPath(hash.digest('base64url').slice(0, 22));
+  return hashedOrigin(members.map(({ origin }) => origin).join());
 }
 
 /** So has what a generator yields, when it is the same and comes at the same point after the same record. */
@@ -36,7 +39,7 @@ export function outputOrigins(): (after: Member | undefined, content: Buffer) =>
   return (after, content) => {
     if (after !== latest) [latest, number] = [after, 0];
     const place = after ? `${after.origin}${number++}` : String(outsideRecords++);
-    return originPath(createHash('sha256').update(place).update(content).digest('base64url').slice(0, 22));
+    return hashedOrigin(place, content);
   };
 }
 

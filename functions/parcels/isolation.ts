@@ -65,7 +65,7 @@ export async function isolated<Outcome>(
   }
 }
 
-/** Without the pages of Node itself, which it shares with its parent. 0 where there is no /proc. The heap limit still holds there. */
+/** Leaves out the pages that it shares with its parent. 0 where there is no /proc, and only the heap limit holds. */
 async function residentBytes(pid: number | undefined): Promise<number> {
   const status = await readFile(`/proc/${pid}/status`, 'latin1').catch(() => '');
   return Number(/^RssAnon:\s*(\d+)/m.exec(status)?.[1] ?? 0) * 1024;

@@ -1,5 +1,5 @@
 import { destinationFinder, type Destination } from '../../shared/pipeline/destinations.ts';
-import { makesNewRecords, type Port } from '../../shared/pipeline/graph.ts';
+import { gatherRole, usesUp, type Port } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { casualtyItem } from '../../shared/runs/casualties.ts';
 import { noCounts } from '../../shared/runs/commit.ts';
@@ -34,7 +34,7 @@ export class Sorting {
   constructor(pipeline: Pipeline, stage: string) {
     this.#stage = stage;
     this.#port = pipeline.stage(stage).port;
-    const ends = pipeline.stages.filter((each) => makesNewRecords(each) && !('summary' in each));
+    const ends = pipeline.stages.filter((each) => usesUp(gatherRole(each)));
     this.#usesUp = new Set(ends.map(({ name }) => name));
     this.#find = destinationFinder(pipeline);
   }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { Upload } from '@aws-sdk/lib-storage';
 import { Readable } from 'node:stream';
 import { HeadObjectCommand } from '@aws-sdk/client-s3';
+import { Upload } from '@aws-sdk/lib-storage';
 import { BlobRef } from '../../shared/steps/blob-ref.ts';
 import type { BlobContent, ObjectName, StepServices } from '../../shared/steps/step-services.ts';
 import { isGone, sourceFile } from '../read/source-file.ts';

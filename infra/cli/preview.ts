@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import type { Checked } from '../../shared/formats/check-schema.ts';
+import { SEGMENT } from '../../shared/formats/limits.ts';
 import { printable } from '../../shared/formats/printable.ts';
 import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
 import { jsonLine } from '../../shared/formats/writers.ts';
@@ -10,13 +11,12 @@ import { EXIT } from './exit-codes.ts';
 import { localFile } from './local-file.ts';
 import { say } from './terminal.ts';
 import { UsageError } from './usage-error.ts';
+import { wholeNumber } from './whole-number.ts';
 
 interface PreviewOptions {
   to?: string;
   limit?: number;
 }
-
-const SEGMENT = { records: 5000, bytes: 1024 * 1024 };
 
 export function addPreview(program: Command): void {
   program
@@ -25,7 +25,7 @@ export function addPreview(program: Command): void {
     .argument('<pipeline>', 'the file that exports the pipeline')
     .argument('<file>', 'the file to read')
     .option('--to <stage>', 'the read stage to use, when the pipeline has several')
-    .option('--limit <count>', 'stop after this many rows', rowCount)
+    .option('--limit <count>', 'stop after this many rows', wholeNumber)
     .action(preview);
 }
 
@@ -82,9 +82,4 @@ function readStage(pipeline: Pipeline, name: string | undefined): ReadStage {
   const [stage, another] = name === undefined ? reads : reads.filter((read) => read.name === name);
   if (stage && !another) return stage;
   throw new UsageError(`Choose a read stage with --to: ${reads.map((read) => read.name).join(', ')}.`);
-}
-
-function rowCount(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Expected a whole number from 1.');
-  return Number(text);
 }

@@ -1,3 +1,4 @@
+import { usesUp } from '../pipeline/graph.ts';
 import type { RunItem } from '../runs/ledger/runs.ts';
 import { MAX_SLICES, type Feed } from '../runs/plan.ts';
 import { hasEnded, type RunStatus } from '../runs/report.ts';
@@ -68,7 +69,7 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
 
   let heldBack = false;
   for (const gather of gathers.filter(({ does }) => does === 'keeps')) {
-    if (!events.some((event) => event.kind === 'gathered' && event.to === gather.name)) continue;
+    if (!wentInto(gather.name, events)) continue;
     const before = events.length;
     for await (const own of readSlices(services.parcels, ref, gather)) await follow(own, gather);
     heldBack ||= events.length === before;
@@ -78,6 +79,10 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
   const outcome = heldBack ? whileHeldBack : (outcomeOf(standing, gathers) ?? (reached ? 'absent' : 'unread'));
   const story = { events: events.slice(0, MOST_EVENTS), truncated: events.length > MOST_EVENTS };
   return { runId: ref.id, source: ref.source.key, line, runStatus, outcome, text: OUTCOMES[outcome], ...story };
+}
+
+function wentInto(gather: string, events: TraceEvent[]): boolean {
+  return events.some((event) => event.kind === 'gathered' && event.to === gather);
 }
 
 function rootsOf(slice: Slice) {
@@ -110,8 +115,7 @@ function outcomeOf(events: TraceEvent[], gathers: Feed[]): Trace['outcome'] | un
   if (count('failed') > 0) return 'failed';
   if (count('rejected') > 0) return 'rejected';
   if (count('written', 'ended') > 0) return 'delivered';
-  const isUsedUp = ({ name, does }: Feed) =>
-    (does === 'regroups' || does === 'folds') && events.some((event) => event.kind === 'gathered' && event.to === name);
+  const isUsedUp = ({ name, does }: Feed) => usesUp(does) && wentInto(name, events);
   if (gathers.some(isUsedUp)) return 'gathered';
   return count('filtered') > 0 ? 'filtered' : undefined;
 }

@@ -1,9 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Checked } from './check-schema.ts';
 import { createFileReader } from './file-reader.ts';
+import { SEGMENT } from './limits.ts';
 import type { ReadOptions, SourceFile } from './reading.ts';
-
-const SEGMENT = { records: 5000, bytes: 2 ** 20 };
 
 /**
  * Reads a whole file in one process.

@@ -19,3 +19,6 @@ export function sizeInWords(bytes: number): string {
   if (bytes >= 1024 * MIB) return `${Number((bytes / 1024 / MIB).toFixed(1))} GiB`;
   return bytes >= MIB ? `${bytes / MIB} MiB` : `${bytes / 1024} KiB`;
 }
+
+/** How much is cut at a time when one process reads a whole file. */
+export const SEGMENT = { records: 5000, bytes: 2 ** 20 };

@@ -145,7 +145,21 @@ export function stagesAfter(stage: Stage, { stages }: Graph): Stage[] {
   return stages.filter(({ name }) => reached.has(name));
 }
 
+/** What a gather makes of its records: it keeps them, regroups them into new ones, folds them, or makes a summary. */
+export type GatherRole = 'keeps' | 'regroups' | 'folds' | 'summary';
+
+export function gatherRole(stage: Stage): GatherRole | undefined {
+  if (stage.kind === 'reduce') return stage.summary ? 'summary' : 'folds';
+  if (stage.kind !== 'gather') return undefined;
+  return ['release', 'order'].includes(stage.gathering.how) ? 'keeps' : 'regroups';
+}
+
+/** Whether a record's way ends at such a gather. One that goes into a summary also waits to be released. */
+export function usesUp(role: GatherRole | undefined): boolean {
+  return role === 'regroups' || role === 'folds';
+}
+
 /** Whether what it passes on is other than what it took. If so, it counts the records that it took. */
 export function makesNewRecords(stage: Stage): boolean {
-  return stage.kind === 'reduce' || (stage.kind === 'gather' && !['release', 'order'].includes(stage.gathering.how));
+  return isGather(stage) && gatherRole(stage) !== 'keeps';
 }

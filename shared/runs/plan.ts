@@ -1,4 +1,4 @@
-import { makesNewRecords, type Output, type Stage } from '../pipeline/graph.ts';
+import { gatherRole, type GatherRole, type Output, type Stage } from '../pipeline/graph.ts';
 import type { Pipeline } from '../pipeline/pipeline.ts';
 
 export interface Feed {
@@ -10,8 +10,7 @@ export interface Feed {
   serial?: boolean;
   /** It starts before all its input is there. */
   eager?: boolean;
-  /** What a gather makes of its records: it `keeps` them, `regroups` them into new ones, `folds` them or sums them up. */
-  does?: 'keeps' | 'regroups' | 'folds' | 'summary' | undefined;
+  does?: GatherRole | undefined;
 }
 
 /** What one revision of a run has to do. It is stored, so that a run can be ended by code of another shape. */
@@ -50,9 +49,6 @@ export function firstPlan(pipeline: Pipeline, source: string): Plan {
 }
 
 function mannerOf(stage: Stage): Pick<Feed, 'serial' | 'eager' | 'does'> {
-  if (stage.kind === 'reduce') return { does: stage.summary ? 'summary' : 'folds' };
-  if (stage.kind !== 'gather') return {};
-  const { how } = stage.gathering;
-  const does = makesNewRecords(stage) ? 'regroups' : 'keeps';
-  return { does, ...(how === 'order' && { serial: true }), ...(how === 'timed' && { eager: true }) };
+  const how = stage.kind === 'gather' && stage.gathering.how;
+  return { does: gatherRole(stage), ...(how === 'order' && { serial: true }), ...(how === 'timed' && { eager: true }) };
 }

@@ -129,7 +129,7 @@ export class Attempt implements StepContext {
 
   /** Counts this attempt as spent. */
   next(): Attempt {
-    this.#trip.tries = { ...this.#trip.tries, [this.#place]: this.attempt };
+    this.#trip.note(this.#place);
     return this.afresh();
   }
 

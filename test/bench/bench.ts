@@ -1,6 +1,7 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { scratchFolder } from '../../infra/bundling/scratch-folder.ts';
+import { wholeNumber } from '../../infra/cli/whole-number.ts';
 import { compare } from './compare.ts';
 import { manyFiles } from './many-files.ts';
 import { manyKeys } from './many-keys.ts';
@@ -10,11 +11,6 @@ import { count } from './markdown.ts';
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
 const program = new Command('npm run bench --');
-
-function wholeNumber(text) {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
-  return Number(text);
-}
 
 function hardware() {
   const memory = `${Math.round(totalmem() / 2 ** 30)} GB`;

@@ -1,5 +1,6 @@
 import { isRecord } from '../../../shared/formats/fields/row.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
+import { SEGMENT } from '../../../shared/formats/limits.ts';
 import { UnreadableFile, type Layout, type ReadOptions, type SourceFile } from '../../../shared/formats/reading.ts';
 import { uniqueNames } from '../../../shared/formats/table/unique-names.ts';
 import { ColumnProfile } from './column-profile.ts';
@@ -16,7 +17,6 @@ export interface FileProfile {
 
 const MOST_ROWS = 100_000;
 const MOST_KEYS = 5000;
-const SEGMENT = { records: 5000, bytes: 2 ** 20 };
 
 /**
  * Reads the first rows of a file with no schema, and profiles each column.

@@ -3,6 +3,8 @@ import { DynamoDBDocumentClient, GetCommand, QueryCommand, UpdateCommand } from 
 import { LEDGER_KEYS } from '../deployment.ts';
 import { FORMAT_VERSION, UnknownFormat } from '../format.ts';
 
+type Query = Omit<QueryCommand['input'], 'TableName'>;
+
 export interface Key {
   pk: string;
   sk: string;
@@ -56,7 +58,7 @@ export class Table {
 
   /** Every item of a partition whose sort key starts with the prefix, read consistently. */
   query<Item>(pk: string, prefix: string): AsyncGenerator<Item> {
-    return this.#pages({
+    return this.#items({
       KeyConditionExpression: 'pk = :pk AND begins_with(sk, :prefix)',
       ExpressionAttributeValues: { ':pk': pk, ':prefix': prefix },
       ConsistentRead: true,
@@ -65,27 +67,28 @@ export class Table {
 
   /** A listing can lag behind the items, so nothing is decided from one. */
   list<Item>(list: string, order: 'oldest-first' | 'newest-first'): AsyncGenerator<Item> {
-    return this.#pages({ ...listing(list), ScanIndexForward: order === 'oldest-first' });
+    return this.#items({ ...listing(list), ScanIndexForward: order === 'oldest-first' });
   }
 
   /** Counts no further than 20 pages of 1 MB, which keeps a gauge cheap. */
   async countListed(list: string): Promise<number> {
     let [count, pages] = [0, 0];
-    let ExclusiveStartKey: Record<string, unknown> | undefined;
-    do {
-      const query = { TableName: this.#name, ...listing(list), Select: 'COUNT', ExclusiveStartKey } as const;
-      const page = await this.#client.send(new QueryCommand(query));
-      count += page.Count ?? 0;
-      ExclusiveStartKey = page.LastEvaluatedKey;
-    } while (ExclusiveStartKey && ++pages < 20);
+    for await (const { Count = 0 } of this.#pages({ ...listing(list), Select: 'COUNT' })) {
+      count += Count;
+      if (++pages === 20) break;
+    }
     return count;
   }
 
-  async *#pages<Item>(input: Omit<QueryCommand['input'], 'TableName'>): AsyncGenerator<Item> {
+  async *#items<Item>(input: Query): AsyncGenerator<Item> {
+    for await (const { Items = [] } of this.#pages(input)) for (const item of Items) yield checked<Item>(item);
+  }
+
+  async *#pages(input: Query) {
     let ExclusiveStartKey: Record<string, unknown> | undefined;
     do {
       const page = await this.#client.send(new QueryCommand({ ...input, TableName: this.#name, ExclusiveStartKey }));
-      for (const item of page.Items ?? []) yield checked<Item>(item);
+      yield page;
       ExclusiveStartKey = page.LastEvaluatedKey;
     } while (ExclusiveStartKey);
   }
