@@ -12,11 +12,16 @@ const MEMORY_SHARE = 0.8;
 const WIND_DOWN_MS = 800;
 
 const OUT_OF_MEMORY = 'It ran the function out of memory.';
+const BLOCKED = "It blocked the process until the stage's timeout, as an endless loop does.";
+const NOT_STARTED = "The process for a parcel that crashed did not start. Raise the stage's timeout or memory.";
 
 type Order<Job> = { job: Job; lastStart: number; deadline: number } | { abort: string };
 export type Ending<Outcome> = { outcome: Outcome } | { cause: string };
 
-/** Runs a job in another process of this bundle, and gives its outcome or the cause of its death. */
+/**
+ * Runs a job in another process of this bundle, and gives its outcome or the cause of its death.
+ * Throws when the process does not get as far as the job, since no record is to blame for that.
+ */
 export async function isolated<Outcome>(
   job: unknown,
   { lastStart, deadline, signal }: Shift,
@@ -29,11 +34,14 @@ export async function isolated<Outcome>(
   });
   const order = (given: Order<unknown>) => child.send(given, () => undefined);
   const passOnAbort = () => order({ abort: messageOf(signal.reason) });
-  const timers: NodeJS.Timeout[] = [];
+  const times = { lastStart: Math.min(lastStart, deadline - WIND_DOWN_MS), deadline: deadline - WIND_DOWN_MS };
+  let timer: NodeJS.Timeout | undefined;
+  let memoryCheck: NodeJS.Timeout | undefined;
 
   try {
     return await new Promise<Ending<Outcome>>((resolve, reject) => {
-      const die = (cause: string) => resolve({ cause });
+      let started = false;
+      const die = (cause: string) => (started ? resolve({ cause }) : reject(new Error(NOT_STARTED, { cause })));
       async function checkMemory(): Promise<void> {
         if ((await residentBytes(child.pid)) + process.memoryUsage.rss() > allowedBytes) die(OUT_OF_MEMORY);
       }
@@ -41,7 +49,11 @@ export async function isolated<Outcome>(
       child.on('error', reject);
       child.on('message', (message: Ending<Outcome> | 'ready') => {
         if (message !== 'ready') return resolve(message);
-        order({ job, lastStart: Math.min(lastStart, deadline - WIND_DOWN_MS), deadline: deadline - WIND_DOWN_MS });
+        if (child.killed) return;
+        started = true;
+        clearTimeout(timer);
+        timer = setTimeout(die, deadline - Date.now(), BLOCKED);
+        order({ job, ...times });
         if (signal.aborted) passOnAbort();
         else signal.addEventListener('abort', passOnAbort);
       });
@@ -49,17 +61,12 @@ export async function isolated<Outcome>(
       child.on('close', (code, how) =>
         die(how === 'SIGABRT' ? OUT_OF_MEMORY : `It ended the process (${how ?? `exit code ${code}`}).`),
       );
-      timers.push(setInterval(() => void checkMemory(), MEMORY_CHECK_MS));
-      timers.push(
-        setTimeout(
-          die,
-          deadline - Date.now(),
-          "It blocked the process until the stage's timeout, as an endless loop does.",
-        ),
-      );
+      memoryCheck = setInterval(() => void checkMemory(), MEMORY_CHECK_MS);
+      timer = setTimeout(() => reject(new Error(NOT_STARTED)), times.lastStart - Date.now());
     });
   } finally {
-    for (const timer of timers) clearTimeout(timer);
+    clearTimeout(timer);
+    clearInterval(memoryCheck);
     signal.removeEventListener('abort', passOnAbort);
     child.kill('SIGKILL');
   }

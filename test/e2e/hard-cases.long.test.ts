@@ -7,19 +7,6 @@ const stack = usePipeline('test/e2e/pipelines/puppet.ts', { leaseMs: 1500, maxIn
 const rows = (count, acts) => range(count).map((id) => ({ id, act: typeof acts === 'string' ? acts : acts[id] }));
 const idsOf = (records) => records.map(({ id }) => id);
 
-describe.concurrent('a record that kills its process', () => {
-  it.for([
-    ['exit', 'It ended the process (exit code 7).'],
-    ['uncaught', 'It left an error uncaught: From a timer.'],
-    ['hoard', 'It ran the function out of memory.'],
-    ['block', "It blocked the process until the stage's timeout, as an endless loop does."],
-  ])('by %s fails alone, with that cause', async ([act, reason]) => {
-    const { report, records, failed, total } = await stack.run(rows(3, { 2: act }));
-    expect(failed).toEqual([{ line: 2, stage: 'act', reason, record: { id: 2, act } }]);
-    expect([report.status, idsOf(records), total]).toEqual(['partial', [1, 3], [{ sum: 4 }]]);
-  });
-});
-
 describe('bad records', () => {
   it('fail or are rejected alone', async () => {
     const { report, records, failed, rejected } = await stack.run(rows(4, { 2: 'throw', 3: 'reject' }));

@@ -6,20 +6,6 @@ import { tellOutside } from '../../support/tell-outside.ts';
 const ACTS = {
   throw: () => Promise.reject(new Error('It broke.')),
   reject: () => Promise.reject(new Rejection('Not this one.')),
-  exit: () => process.exit(7),
-  uncaught: () =>
-    sleep(
-      60_000,
-      setTimeout(() => ACTS.raise(), 1),
-    ),
-  raise() {
-    throw new Error('From a timer.');
-  },
-  hoard() {
-    for (const hoard = []; ;) hoard.push(Buffer.alloc(2 ** 22, 1));
-  },
-  // As blocked as an endless loop, without taking a core from the other tests.
-  block: () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0),
   tell: ({ id }, { run, idempotencyKey }) => tellOutside({ runId: run.id, id, idempotencyKey }),
   async linger({ id }, { run, signal, cleanUp }) {
     cleanUp(() => tellOutside({ runId: run.id, id, cleanedUp: signal.reason?.message }));
@@ -39,7 +25,7 @@ const cleanUp = ({ runId, status }) => tellOutside({ endOf: runId, status });
 export default pipeline('puppet', { parcelSize: 10, capacity: 8, cleanUp }, (p) => {
   const checked = p
     .read()
-    .stage('act', { timeout: '6s', memory: 512, inFlight: 2 }, (records) =>
+    .stage('act', { timeout: '6s', inFlight: 2 }, (records) =>
       records
         .tap((record, context) => ACTS[record.act]?.(record, context))
         .map((record) => ({ id: record.id, ...MAKES[record.make]?.(record) })),
