@@ -21,6 +21,21 @@ describe('bad records', () => {
   });
 });
 
+describe('a lease that was taken over from a slow holder', () => {
+  it('stays with its new holder when the slow one gives it back, who then counts as no crash', async () => {
+    const { leases } = stack.client.services;
+    const key = { pk: 'taken-over', sk: 'lease' };
+    const slow = await leases.take(key, 0);
+    const next = await leases.take(key, 3_600_000);
+    expect(next.lease.crashes).toBe(1);
+
+    await leases.release(slow.lease);
+    expect((await leases.take(key, 0)).lease).toBeUndefined();
+    await leases.release(next.lease);
+    expect((await leases.take(key, 0)).lease.crashes).toBe(0);
+  });
+});
+
 describe('redrive', () => {
   it('runs only the failed records, and keeps each revision readable', async () => {
     const broken = new Set([3, 17, 25]);

@@ -91,6 +91,32 @@ describe('the convert example', () => {
   });
 });
 
+describe('a pipeline with a file table and a question', () => {
+  const slots = (name, ...flags) =>
+    invocation(name, () => [
+      'test/e2e/pipelines/slots.ts',
+      written('talks.csv', 'code\nA\n'),
+      '--with',
+      `reference/rooms.csv=${written('rooms.csv', 'code,name\nA,Attic\n')}`,
+      '--decide',
+      'approve',
+      ...flags,
+    ])();
+
+  it('gets its table from --with, and its answer from --reply', async () => {
+    const { code, stderr, textOf } = await slots('replied', '--reply', '{"hour":9}');
+    expect(code, stderr).toBe(0);
+    expect(parseLines(textOf('talks.csv', 'scheduled.jsonl'))).toEqual([
+      { code: 'A', room: { code: 'A', name: 'Attic' }, reply: { hour: 9 } },
+    ]);
+  });
+
+  it('names --reply when it is missing', async () => {
+    const { code, stderr } = await slots('unreplied');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('Give it with --reply <json>.')]);
+  });
+});
+
 describe('Ctrl-C', () => {
   /** A process that has ended stays in the list, as a zombie, until its parent collects it. */
   function liveProcesses() {

@@ -23,9 +23,10 @@ const act = (steps) => steps.tap((record) => ACTS[record.act]?.()).map(({ id }) 
 
 export default pipeline('killers', (p) => {
   // Only the tests that wait for a timeout go through `brief`, so that no other cause has to beat one.
+  // It has the least memory that a stage can, which must hold both a function and its child process.
   const survivors = p.merge(
     p.read({ name: 'to-patient', prefix: 'patient/' }).stage('patient', { timeout: '3m', memory: 512 }, act),
-    p.read({ name: 'to-brief', prefix: 'brief/' }).stage('brief', { timeout: '6s' }, act),
+    p.read({ name: 'to-brief', prefix: 'brief/' }).stage('brief', { timeout: '6s', memory: 256 }, act),
   );
 
   survivors.write('records', 'jsonl');

@@ -5,7 +5,7 @@ import { describeCommands } from './operate/commands.ts';
 import { answer, command } from './operate/in-process.ts';
 import { eventually, readLines, useDev, writeOrders } from './operate/use-dev.ts';
 
-const dev = useDev();
+const dev = useDev('orders.ts', 'rate.ts');
 
 describe('the commands, on millrace dev', () => describeCommands(dev));
 

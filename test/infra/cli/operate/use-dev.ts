@@ -1,5 +1,5 @@
 import { copyFileSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { afterAll, beforeAll, expect, vi } from 'vitest';
 import { millrace, ROOT, useFolder } from '../../../support/command.ts';
 import { parseLines, toJsonLines } from '../../../support/results.ts';
@@ -14,8 +14,8 @@ export function writeOrders(path: string, orders: object[]): string {
   return path;
 }
 
-/** Keeps `millrace dev` running on a copy of the orders pipeline, in a folder that is also the working directory. */
-export function useDev() {
+/** Keeps `millrace dev` running on a copy of these files, in a folder that is also the working directory. */
+export function useDev(entry: string, ...imported: string[]) {
   const folder = realpathSync(useFolder());
   let running: ReturnType<typeof millrace>;
 
@@ -38,9 +38,10 @@ export function useDev() {
   };
 
   beforeAll(async () => {
-    for (const file of ['orders.ts', 'rate.ts']) copyFileSync(join(import.meta.dirname, file), join(folder, file));
+    for (const file of [entry, ...imported])
+      copyFileSync(join(import.meta.dirname, file), join(folder, basename(file)));
     process.chdir(folder);
-    running = millrace(['dev', 'orders.ts', '--port', '0', '--json'], { cwd: folder });
+    running = millrace(['dev', basename(entry), '--port', '0', '--json'], { cwd: folder });
     await dev.event('ready', 1);
   });
 
