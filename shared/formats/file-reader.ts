@@ -75,7 +75,13 @@ async function survey(
   const findings = await (isZip(head) ? surveySheet(file, columns, options) : surveyText(file, head, columns, options));
 
   const { dateOrder, decimalMark, timeZone } = options;
-  const given = { ...(dateOrder && { dateOrder }), ...(decimalMark && { decimalMark }), ...(timeZone && { timeZone }) };
+  const counts1904 = findings.shape.format === 'xlsx' && findings.shape.counts1904;
+  const given = {
+    ...(dateOrder && { dateOrder }),
+    ...(decimalMark && { decimalMark }),
+    ...(timeZone && { timeZone }),
+    ...(counts1904 && { counts1904 }),
+  };
   const layout = { ...findings, given, conventions: {} };
   if (!columns || manyWriters) return layout;
 

@@ -104,7 +104,7 @@ export type Shape =
   | ({ format: 'csv'; dialect: Dialect; table: Table } & TextStorage)
   | ({ format: 'jsonl' | 'lines' } & TextStorage)
   | ({ format: 'json'; within: 'array' | 'nested array' | 'nothing' } & TextStorage)
-  | { format: 'xlsx'; part: string; table: Table };
+  | { format: 'xlsx'; part: string; table: Table; counts1904: boolean };
 
 export type Detected = Record<string, string | number | boolean | Record<string, Convention>>;
 
@@ -116,7 +116,7 @@ export interface Layout {
   shape: Shape;
   /** Where the first record starts. */
   first: Cursor;
-  /** The conventions that options fix for every column. */
+  /** The conventions that options, or a workbook, fix for every column. */
   given: Convention;
   /** What the file's values settle, by the schema's name for the column. */
   conventions: Record<string, Convention>;

@@ -23,6 +23,8 @@ const EMPTY: Findings = {
   warnings: ['The file is empty.'],
 };
 
+const PATH_UNUSED = 'The file is JSON Lines, so each line is a record, and the path option is not used.';
+
 /** Surveys any file that is not a workbook. `start` is its first bytes. */
 export async function surveyText(
   file: SourceFile,
@@ -75,7 +77,7 @@ async function surveyFormat(
     shape: { format: kind, ...storage },
     first: { offset: head.offset, line: 1 },
     detected: { format: kind },
-    warnings: [],
+    warnings: kind === 'jsonl' && options.path?.length ? [PATH_UNUSED] : [],
   });
   if (format === 'jsonl' || format === 'lines') return byLine(format);
   if (format === 'json') {

@@ -7,6 +7,8 @@ export interface Convention {
   dateOrder?: DateOrder;
   /** Whether a bare number counts days, as in a spreadsheet. */
   serialDates?: boolean;
+  /** Whether those days count from 1904, as in workbooks from early Macs. */
+  counts1904?: boolean;
   /** The sign or code beside amounts of money. */
   currency?: string;
   timeZone?: string;

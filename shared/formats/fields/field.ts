@@ -15,12 +15,12 @@ export interface FieldOptions<T, Optional extends boolean = boolean> {
    */
   aliases?: readonly string[];
   /**
-   * Texts that count as blank, such as `'n/a'`, in any letter case.
+   * Texts that count as blank, such as `'n/a'`, in any letter case. `'-999'` also matches that number.
    * @default []
    */
   blanks?: readonly string[];
   /**
-   * Changes the text before it is read.
+   * Changes the text before it is read. A number of JSON or of a workbook is text only to `field.text()`.
    * @default none
    */
   clean?: (text: string) => string;
@@ -86,6 +86,8 @@ const COMMON_OPTIONS: Record<keyof FieldOptions<unknown>, Kind> = {
   message: ['text', (value) => typeof value === 'string'],
 };
 
+const isExact = (number: number | bigint) => typeof number === 'bigint' || Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+
 export function defineField<T, Optional extends boolean>(
   name: string,
   options: FieldOptions<T, Optional>,
@@ -107,6 +109,11 @@ export function defineField<T, Optional extends boolean>(
   const tests = [...type.tests(), ownTest].filter((test) => test !== undefined);
 
   function prepare(input: unknown): unknown {
+    if (typeof input === 'number' || typeof input === 'bigint') {
+      if (type.kind === 'text' && isExact(input)) return prepare(String(input));
+      // `clean` would take the point of 1.5 for the thousands mark that it is there to remove.
+      return blankTexts.size > 0 && blankTexts.has(String(input)) ? undefined : input;
+    }
     if (typeof input !== 'string') return input ?? undefined;
     const text = clean ? clean(input) : input;
     const trimmed = text.trim();

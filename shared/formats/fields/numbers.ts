@@ -92,15 +92,18 @@ export function money<Optional extends boolean = false>(
   const tooFine = new Misfit(`expected an amount with at most ${decimals} decimal places`);
 
   function read(value: unknown, convention: Convention): number | Misfit {
-    // A spreadsheet's 0.1 + 0.2 is stored as 0.30000000000000004, and means 0.3.
-    const meant = typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(15)) : value;
-    const number = amountIn(meant, convention) ?? AMOUNT;
+    const number = amountIn(typeof value === 'number' ? meantAmount(value, decimals) : value, convention) ?? AMOUNT;
     return number instanceof Misfit ? number : safe(scaled(number, decimals) ?? tooFine);
   }
 
   const rules = numberRules(options);
   const known = { ...rules.options, decimals: A_NUMBER };
   return defineField('money', options, { kind: 'money', expected: AMOUNT, read, ...rules, options: known });
+}
+
+/** 1234.56 - 1200 is 34.559999999999945 in binary, and means 34.56. Less than a millionth of a minor unit is noise. */
+function meantAmount(number: number, decimals: number): number {
+  return Number.isInteger(number) ? number : Number(Number(number.toFixed(decimals + 6)).toPrecision(15));
 }
 
 function numberRules<T extends number | bigint>(
@@ -123,7 +126,8 @@ function amountIn(value: unknown, convention: Convention): string | Misfit | und
   if (currency !== undefined && convention.currency !== undefined && currency !== convention.currency) {
     return new Misfit(`expected an amount in ${quoted(convention.currency)}, like the rest of the column`);
   }
-  return numberIn(amount, convention);
+  // The accounting format of spreadsheets shows zero as `$ -`.
+  return currency !== undefined && amount === '-' ? '0' : numberIn(amount, convention);
 }
 
 function readInteger(value: unknown, convention: Convention): number | Misfit {

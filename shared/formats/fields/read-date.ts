@@ -10,6 +10,7 @@ export interface Moment {
 }
 
 const SERIAL_OF_1970 = 25_569;
+const SERIAL_OF_1904 = 1462;
 const LONGEST = 80;
 
 const PLAIN = /^\d{4}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
@@ -42,9 +43,14 @@ const SERIAL = /^\d{5}(?:[.,]\d+)?$/;
 const AMBIGUOUS = new Misfit('either number could be the month. Set the dateOrder option to "dmy" or "mdy"');
 
 /** Reads a date with or without a time. Undefined when the value is no date at all. */
-export function readMoment(value: string, { dateOrder, serialDates }: Convention): Moment | Misfit | undefined {
+export function readMoment(
+  value: string,
+  { dateOrder, serialDates, counts1904 }: Convention,
+): Moment | Misfit | undefined {
   if (PLAIN.test(value)) return plainMoment(value);
-  if (serialDates && isSerial(value)) return { clock: serialToClock(Number(value.replace(',', '.'))) };
+  if (serialDates && isSerial(value)) {
+    return { clock: serialToClock(Number(value.replace(',', '.')) + (counts1904 ? SERIAL_OF_1904 : 0)) };
+  }
   if (dateOrder !== undefined) {
     const moment = momentUnder(value, dateOrder);
     if (moment || !(momentUnder(value, 'dmy') ?? momentUnder(value, 'mdy'))) return moment;

@@ -51,11 +51,7 @@ export function text<const Choice extends string = string, Optional extends bool
   const { trim = true, collapseSpaces = false, case: letterCase } = options;
 
   function read(input: unknown): string | Misfit {
-    if (typeof input !== 'string') {
-      const isExact =
-        typeof input === 'number' ? Math.abs(input) <= Number.MAX_SAFE_INTEGER : typeof input === 'bigint';
-      return isExact || typeof input === 'boolean' ? String(input) : EXPECTED;
-    }
+    if (typeof input !== 'string') return typeof input === 'boolean' ? String(input) : EXPECTED;
     let value = trim ? input.trim() : input;
     if (MAY_NEED_MENDING.test(value)) value = (trim ? value.replace(NO_BREAK_SPACES, ' ') : value).normalize('NFC');
     if (collapseSpaces) value = value.replace(/\s+/g, ' ');

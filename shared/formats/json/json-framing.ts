@@ -50,6 +50,28 @@ export function valueEnd(text: string, start: number, lines?: Lines): number {
   return MORE;
 }
 
+/** How far past its array the end of a document is looked for. */
+const LOOK_AHEAD = 1024 * 1024;
+
+/** Skips the other keys of the objects around an array, to refuse a second document, whose records would be lost. */
+function afterNestedArray(text: string, from: number, final: boolean): number {
+  const rest = text.slice(from, from + LOOK_AHEAD);
+  let isValue = false;
+  for (let at = valueStart(rest, 0); at < rest.length;) {
+    if (!isValue && opens(rest.charCodeAt(at))) {
+      throw new Unframed(
+        from + at,
+        'a second JSON document starts. The path option reads one; give each its own file.',
+      );
+    }
+    isValue = rest[at] === ':';
+    const end = isValue || rest[at] === '}' ? at + 1 : valueEnd(rest, at);
+    if (end === MORE) break;
+    at = valueStart(rest, end);
+  }
+  return final || rest.length === LOOK_AHEAD ? DONE : MORE;
+}
+
 /** The elements of an array, from after its opening bracket, or values that simply follow one another. */
 export function jsonFraming(within: Within): Framing {
   return (text, final) => {
@@ -57,7 +79,7 @@ export function jsonFraming(within: Within): Framing {
     return (from) => {
       const start = valueStart(text, from);
       if (start === text.length && within === 'nothing') return final ? DONE : MORE;
-      if (text[start] === ']' && within === 'nested array') return DONE;
+      if (text[start] === ']' && within === 'nested array') return afterNestedArray(text, start + 1, final);
       if (text[start] === ']' && within === 'array') {
         const after = valueStart(text, start + 1);
         if (after < text.length) throw new Unframed(after, 'the JSON array has ended, but the file goes on.');

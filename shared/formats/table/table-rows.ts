@@ -17,6 +17,7 @@ export class TableRows {
   readonly #table: Table;
   readonly #slots: { key: string; index: number; takesNumbers: boolean }[];
   readonly #template: Record<string, Cell>;
+  readonly #keepsOthers: boolean;
 
   constructor(table: Table, columns: Columns | undefined) {
     const names = uniqueNames(table.header);
@@ -24,14 +25,20 @@ export class TableRows {
     const taken = new Set(columns?.list.map(({ name }) => name));
 
     this.#table = table;
+    this.#keepsOthers = columns?.keepsOthers ?? true;
     this.#slots = names.flatMap((name, index) => {
       const column = matched[index];
       const kind = column?.field?.kind ?? 'text';
-      const isKept = column !== undefined || ((columns?.keepsOthers ?? true) && !taken.has(name));
+      const isKept = column !== undefined || (this.#keepsOthers && !taken.has(name));
       return isKept ? { key: column?.name ?? name, index, takesNumbers: kind !== 'text' } : [];
     });
     // A copy has every key as its own, so that assigning to "__proto__" is plain data too.
     this.#template = Object.fromEntries(this.#slots.map(({ key }) => [key, '']));
+  }
+
+  /** Whether the schema leaves out the column at this index, which may lie past the header. */
+  ignores(column: number): boolean {
+    return !this.#keepsOthers && !this.#slots.some(({ index }) => index === column);
   }
 
   isEmpty(cells: Cell[]): boolean {

@@ -1,42 +1,49 @@
-import { DAY } from '../fields/iso-text.ts';
-import type { Cell } from '../table/table-rows.ts';
+import { splitCurrency } from '../fields/read-number.ts';
 
 /** What a cell's format says about the meaning of its number. */
-export type NumberFormat = { kind: 'number' | 'date' | 'time' } | { kind: 'padded'; digits: number };
+export type NumberFormat =
+  | { kind: 'number'; currency?: string }
+  | { kind: 'date' }
+  /** An elapsed time counts hours past 24. */
+  | { kind: 'time'; elapsed: boolean; fractions: boolean }
+  /** The first width whose limit the number keeps to applies. */
+  | { kind: 'padded'; widths: { upTo: number; digits: number }[] };
+
+const [ELAPSED_ID, FRACTIONS_ID] = [46, 47];
+const LITERALS = /"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi;
+const SECTIONS = /(?:"[^"]*"|\\.|[^;])+/g;
 
 const within = (id: number, first: number, last: number) => id >= first && id <= last;
 
+/** `code` is undefined for the formats that are built into spreadsheet programs. */
 export function numberFormat(id: number, code: string | undefined): NumberFormat {
   if (code === undefined) {
-    if (within(id, 18, 21) || within(id, 45, 47) || within(id, 32, 33)) return { kind: 'time' };
+    if (within(id, 18, 21) || within(id, 45, 47) || within(id, 32, 33)) {
+      return { kind: 'time', elapsed: id === ELAPSED_ID, fractions: id === FRACTIONS_ID };
+    }
     return { kind: within(id, 14, 22) || within(id, 27, 36) || within(id, 50, 58) ? 'date' : 'number' };
   }
-  if (/^00+$/.test(code)) return { kind: 'padded', digits: code.length };
-  const symbols = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General/gi, '');
+  const symbols = code.replace(LITERALS, '');
   if (/[dy]|mmm/i.test(symbols)) return { kind: 'date' };
-  return { kind: /[hs]/i.test(symbols) ? 'time' : 'number' };
+  if (/[hs]|\[m+\]/i.test(symbols)) {
+    return { kind: 'time', elapsed: symbols.includes('['), fractions: /s\]?\.0/i.test(symbols) };
+  }
+  const widths = (code.match(SECTIONS) ?? []).map(widthOf);
+  return widths[0]?.digits ? { kind: 'padded', widths } : { kind: 'number', currency: currencyOf(code) };
 }
 
-/** Dates and times become ISO text, and a number shown with leading zeros keeps them. */
-export function numberCell(text: string, format: NumberFormat | undefined, counts1904: boolean): Cell {
-  const number = Number(text);
-  if (!Number.isFinite(number) || (/^-?\d+$/.test(text) && !Number.isSafeInteger(number))) return text;
-  if (number < 0 || format === undefined) return number;
-
-  if (format.kind === 'padded' && Number.isInteger(number)) return String(number).padStart(format.digits, '0');
-  if (format.kind === 'time') return timeText(number);
-  return format.kind === 'date' && number < 2_958_466 ? dateText(number, counts1904) : number;
+/** Postcodes, phone numbers and the like: digits that start with a zero, with any marks between them. */
+function widthOf(section: string): { upTo: number; digits: number } {
+  const [, orEqual, limit] = /\[<(=?)(\d+)\]/.exec(section) ?? [];
+  const places = section.replace(LITERALS, '').replace(/[-() /]/g, '');
+  return {
+    upTo: limit === undefined ? Infinity : Number(limit) - (orEqual ? 0 : 1),
+    digits: /^0[0#]+$/.test(places) ? places.length : 0,
+  };
 }
 
-function timeText(days: number): string {
-  const seconds = Math.round(days * 86_400);
-  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
-  return parts.map((part) => String(part).padStart(2, '0')).join(':');
-}
-
-function dateText(days: number, counts1904: boolean): string {
-  // Excel counts a 29 February 1900 that never was.
-  const dayZero = counts1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, days < 60 ? 31 : 30);
-  const iso = new Date(dayZero + Math.round(days * DAY)).toISOString();
-  return iso.replace(/(?:T00:00:00)?\.000Z$|Z$/, '').replace('T', ' ');
+/** `[$€-407]` is a sign and a locale, and `[$-407]` is a locale alone. */
+function currencyOf(code: string): string | undefined {
+  const stated = /\[\$([^\]-]+)/.exec(code)?.[1];
+  return stated?.trim() ?? splitCurrency(code.replace(/\[[^\]]*\]|[_*].|[\d"\\]/g, '')).currency;
 }

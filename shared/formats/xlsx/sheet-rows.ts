@@ -1,23 +1,26 @@
-import { firstBytes } from '../bytes/content.ts';
 import { cutRecords, recordTooLarge } from '../bytes/cut-records.ts';
 import { DONE, MORE, type Framing } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
 import { UnreadableFile, type Cursor } from '../reading.ts';
 import type { Cell } from '../table/table-rows.ts';
-import { numberCell } from './number-formats.ts';
+import { numberCell } from './number-cell.ts';
+import type { NumberFormat } from './number-formats.ts';
 import type { Workbook } from './workbook.ts';
 import { TextRuns, xmlParser, type Attributes } from './xml.ts';
-import { damaged, type Part } from './zip.ts';
+import { damaged } from './zip.ts';
 
 export interface SheetRow {
   line: number;
   /** Up to the last cell that is not empty. */
   cells: Cell[];
-  problem?: string;
+  /** Of the cells that hold numbers. */
+  formats: (NumberFormat | undefined)[];
+  /** The columns that have a formula with no saved result. */
+  unsaved: number[];
   next: Cursor;
 }
 
-const ROW_START = /<(?:\w+:)?row[\s>/]/;
+export const ROW_START = /<(?:\w+:)?row[\s>/]/;
 
 const rowFraming: Framing = (text, final) => {
   const ends = /<\/(?:\w+:)?row\s*>|<(?:\w+:)?row\b[^<>]*\/>|(<\/(?:\w+:)?sheetData\s*>|<(?:\w+:)?sheetData\s*\/>)/g;
@@ -47,50 +50,31 @@ export async function* sheetRows(workbook: Workbook, part: string, start: Cursor
       // Many cells can point at one long text, so a row can be far larger than its XML.
       if (row.cells.reduce(addLength, 0) > LIMITS.recordBytes) throw recordTooLarge(row.line);
       line = row.line + 1;
-      if (row.cells.length > 0 || row.problem) rows.push({ ...row, next: { offset: from.offset + end, line } });
+      if (row.cells.length > 0 || row.unsaved.length > 0)
+        rows.push({ ...row, next: { offset: from.offset + end, line } });
     }
     yield rows;
   }
 }
 
-const TAIL_BYTES = 32 * 1024;
-
-/** The last rows of a sheet, found without parsing the others. Their line numbers may be wrong. */
-export async function lastSheetRows(workbook: Workbook, part: string): Promise<SheetRow[]> {
-  const sheet = workbook.parts.get(part);
-  if (!sheet) return [];
-  const start = Math.max(0, sheet.size - TAIL_BYTES);
-  const tail = await firstBytes(() => sheet.content(start), TAIL_BYTES);
-  const offset = tail.toString('latin1').search(ROW_START);
-  if (offset < 0) return [];
-
-  const inMemory: Part = {
-    size: tail.length,
-    async *content(from) {
-      yield tail.subarray(from);
-    },
-  };
-  const rows: SheetRow[] = [];
-  const ending = { ...workbook, parts: new Map([[part, inMemory]]) };
-  for await (const batch of sheetRows(ending, part, { offset, line: 1 })) rows.push(...batch);
-  return rows;
-}
-
 const addLength = (sum: number, cell: Cell) => sum + (typeof cell === 'string' ? cell.length : 0);
+
+const emptyRow = (line: number): Omit<SheetRow, 'next'> => ({ line, cells: [], formats: [], unsaved: [] });
 
 function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<SheetRow, 'next'> {
   const runs = new TextRuns();
-  let row: Omit<SheetRow, 'next'> = { line: 0, cells: [] };
+  let row = emptyRow(0);
   let cell: Attributes = {};
   let column = -1;
   let hasFormula = false;
 
   function closeCell(): void {
     const text = runs.take();
-    if (hasFormula && text === '' && cell.t !== 'str') {
-      row.problem = `Column ${column + 1} has a formula with no saved result. Open the workbook and save it again.`;
-    }
-    const value = text === '' ? '' : valueOf(text, cell, workbook);
+    const { t: type = 'n', s: style = '0' } = cell;
+    if (hasFormula && text === '' && type !== 'str') row.unsaved.push(column);
+    if (text === '') return;
+    const format = type === 'n' ? workbook.formats[Number(style)] : undefined;
+    const value = type === 'n' ? numberCell(text, format, workbook.counts1904) : textCell(text, type, workbook);
     if (value === '') return;
     if (column >= LIMITS.columns) {
       throw new UnreadableFile(
@@ -99,6 +83,7 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
     }
     while (row.cells.length < column) row.cells.push('');
     row.cells[column] = value;
+    row.formats[column] = format;
   }
 
   const parser = xmlParser({
@@ -114,14 +99,13 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
   parser.write('<rows>');
 
   return (xml, line) => {
-    [row, column] = [{ line, cells: [] }, -1];
+    [row, column] = [emptyRow(line), -1];
     parser.write(xml);
     return row;
   };
 }
 
-function valueOf(text: string, { t: type = 'n', s: style = '0' }: Attributes, workbook: Workbook): Cell {
-  if (type === 'n') return numberCell(text, workbook.formats[Number(style)], workbook.counts1904);
+function textCell(text: string, type: string, workbook: Workbook): string {
   if (type === 'b') return text === '0' || text === 'false' ? 'FALSE' : 'TRUE';
   if (type !== 's') return text;
   const shared = workbook.strings[Number(text)];

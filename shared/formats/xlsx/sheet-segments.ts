@@ -5,7 +5,7 @@ import { sheetRows } from './sheet-rows.ts';
 import { openWorkbook } from './workbook.ts';
 
 /** Cells mean nothing without the workbook's texts and styles, so a segment carries them resolved, as JSON. */
-type Packed = [line: number, cells: Cell[], problem: string | null];
+type Packed = [line: number, cells: Cell[], unsaved: number[]];
 
 export async function* cutSheet(
   file: SourceFile,
@@ -18,8 +18,8 @@ export async function* cutSheet(
   const segment = (next?: Cursor) => ({ bytes: Buffer.from(`[${batch.rows.join(',')}]`), line: batch.line, next });
 
   for await (const rows of sheetRows(await openWorkbook(file), part, from)) {
-    for (const { line, cells, problem = null, next } of rows) {
-      const json = JSON.stringify([line, cells, problem] satisfies Packed);
+    for (const { line, cells, unsaved, next } of rows) {
+      const json = JSON.stringify([line, cells, unsaved] satisfies Packed);
       const size = Buffer.byteLength(json) + 1;
 
       if (batch.rows.length >= limits.records || (batch.rows.length > 0 && batch.bytes + size > limits.bytes)) {
@@ -34,15 +34,21 @@ export async function* cutSheet(
   if (batch.rows.length > 0) yield segment();
 }
 
+const unsavedFormula = (column: number) =>
+  `Column ${column + 1} has a formula with no saved result. Open the workbook and save it again.`;
+
 export function parseSheet(segment: Segment, table: Table, columns: Columns | undefined): Row[] {
   const rows = new TableRows(table, columns);
   const packed = JSON.parse(new TextDecoder().decode(segment.bytes)) as Packed[];
 
   return packed.flatMap(([line, cells, unsaved]) => {
-    if (unsaved === null && rows.isEmpty(cells)) return [];
+    const missed = unsaved.find((column) => !rows.ignores(column));
+    if (missed === undefined && rows.isEmpty(cells)) return [];
+    // A cell knows its column, so a note beside the table has shifted nothing.
+    if (rows.ignores(table.width)) cells.splice(table.width);
     // A sheet does not store empty cells, so a short row lacks nothing.
     while (cells.length < table.width) cells.push('');
-    const problem = unsaved ?? rows.problemWith(cells);
+    const problem = missed === undefined ? rows.problemWith(cells) : unsavedFormula(missed);
     return problem === undefined ? { line, value: rows.recordOf(cells) } : { line, value: cells, problem };
   });
 }

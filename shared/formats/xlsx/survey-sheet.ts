@@ -5,7 +5,9 @@ import type { Findings } from '../survey-text.ts';
 import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';
 import { surveyTable } from '../table/survey-table.ts';
 import { totalsWarnings } from '../table/totals-row.ts';
-import { lastSheetRows, sheetRows } from './sheet-rows.ts';
+import { formatDoubts } from './format-doubts.ts';
+import { lastSheetRows } from './last-rows.ts';
+import { sheetRows } from './sheet-rows.ts';
 import { openWorkbook, type Workbook } from './workbook.ts';
 
 const START = { offset: 0, line: 1 };
@@ -38,9 +40,15 @@ export async function surveySheet(
   }
   try {
     const { table, first = START, ...found } = surveyTable(rows, columns, options);
-    const shape = { format: 'xlsx', part, table: { ...table, width: table.header.length } } as const;
+    const { counts1904 } = workbook;
+    const shape = { format: 'xlsx', part, counts1904, table: { ...table, width: table.header.length } } as const;
     const tail = (await lastSheetRows(workbook, part)).map(({ cells }) => cells.join('\t')).join('\n');
-    const doubts = [...warnings, ...found.warnings, ...totalsWarnings(tail)];
+    const doubts = [
+      ...warnings,
+      ...found.warnings,
+      ...(await formatDoubts(workbook, shape, first, columns)),
+      ...totalsWarnings(tail),
+    ];
     return { shape, first, detected: { ...detected, ...found.detected }, warnings: doubts };
   } catch (error) {
     // The columns that are missing may well be on another sheet.

@@ -28,6 +28,22 @@ describe('JSON', () => {
     expect((await read('a,b\n1,2\n', { format: 'lines' })).records[0]).toEqual({ text: 'a,b' });
   });
 
+  it.for([1, 7, Infinity])('refuses a second document after the array at a path, in chunks of %d', async (chunk) => {
+    const page = '{\n"data": {"items": [{"a":1}], "more" : [{"b":"}{"}], "n":1}, "next": {"at": null}}\n';
+    expect((await json(page, { path: 'data.items', chunk })).records).toEqual([{ a: 1 }]);
+    await expect(json(page + page, { path: 'data.items', chunk })).rejects.toThrow('Line 3: a second JSON document');
+  });
+
+  it('reads the array at a path, however much follows it', async () => {
+    const text = `{"items":[{"a":1}],"included":[${`"${'x'.repeat(9000)}",`.repeat(1000)}0]}`;
+    expect((await json(text, { path: 'items', chunk: 65_536 })).records).toEqual([{ a: 1 }]);
+  });
+
+  it('warns that JSON Lines has no use for a path', async () => {
+    const { warnings } = await json('{"items":[1]}\n{"items":[2]}\n', { path: 'items' });
+    expect(warnings).toEqual([expect.stringContaining('the path option is not used')]);
+  });
+
   it('finds the array at a path, past look-alikes', async () => {
     const text =
       '{"x":[{"items":[0]}],"note":"items","meta":{"items":[9]},\n"data":{"it\\u0065ms":[\n{"a":1},{"a":2}],"n":[3]}}';

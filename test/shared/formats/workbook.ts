@@ -51,3 +51,11 @@ export function workbookOf(sheets, { hidden = [], date1904 = false, level = 6, e
   const files = Object.entries(edit(parts)).map(([name, xml]) => [name, strToU8(xml)]);
   return Buffer.from(zipSync(Object.fromEntries(files), { level }));
 }
+
+/** Options that give a workbook these formats, as the styles 1, 2 and so on. */
+export function withFormats(...codes) {
+  const formats = codes.map((code, index) => `<numFmt numFmtId="${164 + index}" formatCode="${escaped(code)}"/>`);
+  const styles = [0, ...codes.map((_code, index) => 164 + index)].map((id) => `<xf numFmtId="${id}"/>`);
+  const xml = `<styleSheet><numFmts>${formats.join('')}</numFmts><cellXfs>${styles.join('')}</cellXfs></styleSheet>`;
+  return { edit: (parts) => ({ ...parts, 'xl/styles.xml': xml }) };
+}

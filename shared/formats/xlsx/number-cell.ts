@@ -1,0 +1,46 @@
+import { DAY } from '../fields/iso-text.ts';
+import type { Cell } from '../table/table-rows.ts';
+import type { NumberFormat } from './number-formats.ts';
+
+/** Serials of five digits, from 1927 on. */
+const FIRST_LIKELY_DAY = 10_000;
+const YEAR_10000 = 2_958_466;
+
+/** Dates and times become ISO text, and a number shown with leading zeros keeps them. */
+export function numberCell(text: string, format: NumberFormat | undefined, counts1904: boolean): Cell {
+  const number = Number(text);
+  if (!Number.isFinite(number) || (/^-?\d+$/.test(text) && !Number.isSafeInteger(number))) return text;
+  if (number < 0 || format === undefined) return withoutNoise(number);
+
+  if (format.kind === 'padded' && Number.isInteger(number)) {
+    return String(number).padStart(format.widths.find(({ upTo }) => number <= upTo)?.digits ?? 0, '0');
+  }
+  // A timestamp may be shown as its time alone.
+  if (format.kind === 'time' && (format.elapsed || number < FIRST_LIKELY_DAY)) {
+    return timeText(number, format.fractions);
+  }
+  const isMoment = format.kind === 'date' || format.kind === 'time';
+  return isMoment && number < YEAR_10000 ? dateText(number, counts1904) : withoutNoise(number);
+}
+
+/** `=1.1*100` is stored as 110.00000000000001, and shown to 15 digits. A number that needs them all stays as it is. */
+function withoutNoise(number: number): number {
+  if (Number.isInteger(number)) return number;
+  const short = Number(number.toPrecision(13));
+  return short === Number(number.toPrecision(15)) ? short : number;
+}
+
+function timeText(days: number, fractions: boolean): string {
+  const ms = fractions ? Math.round(days * DAY) : Math.round(days * 86_400) * 1000;
+  const seconds = Math.floor(ms / 1000);
+  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
+  const clock = parts.map((part) => String(part).padStart(2, '0')).join(':');
+  return fractions ? `${clock}.${String(ms % 1000).padStart(3, '0')}` : clock;
+}
+
+function dateText(days: number, counts1904: boolean): string {
+  // Excel counts a 29 February 1900 that never was.
+  const dayZero = counts1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, days < 60 ? 31 : 30);
+  const iso = new Date(dayZero + Math.round(days * DAY)).toISOString();
+  return iso.replace(/(?:T00:00:00)?\.000Z$|Z$/, '').replace('T', ' ');
+}
