@@ -74,7 +74,7 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
     };
     let trips: Trip[];
     try {
-      trips = await supplies.lend(uploadInfo(run.source), shift.lastStart, (uses) =>
+      trips = await supplies.lend(uploadInfo(run.source), shift, (uses) =>
         runSteps(entries(), work.steps(load), work.inFlight, { ...around, uses }),
       );
     } catch (error) {
@@ -84,7 +84,7 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
     }
     return putOff(trips) ?? { ...(parcel.branch ? answer : conclude)(parcel, trips, entries, pipeline), measured };
   }
-  serveIfIsolated((job: Job<Load>, shift) => runParcel(job, shift).finally(() => supplies.close()));
+  serveIfIsolated((job: Job<Load>, shift) => runParcel(job, shift).finally(() => supplies.close(shift.deadline)));
 
   return async (parcel, shift, crashes) => {
     const job = { parcel, load: await work.load(parcel) };

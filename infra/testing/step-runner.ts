@@ -70,7 +70,7 @@ export class StepRunner {
     };
     try {
       const copies = decodeEntries(encodeEntries(entries));
-      const trips = await supplies.lend(this.#upload, around.lastStart, (values) =>
+      const trips = await supplies.lend(this.#upload, around, (values) =>
         runSteps(copies, steps, inFlight, { ...around, uses: values }),
       );
       return trips.map((trip, index) => Object.assign(trip, { entry: entries[index]! }));

@@ -2,6 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import type { Entry } from '../runs/entry.ts';
 import type { Surroundings } from './attempt.ts';
 import { Deferral } from './deferral.ts';
+import { CLEAN_UP_GRACE_MS, endsBy } from './ends-by.ts';
 import { framesOf } from './stack-frames.ts';
 import { messageOf } from './step.ts';
 import { Trip, type Setback } from './trip.ts';
@@ -10,7 +11,6 @@ import { StepFailure } from './with-policy.ts';
 
 /** Sync steps would otherwise starve the timers that renew the lease and watch the deadline. */
 const BREATHE_EVERY_MS = 50;
-const CLEAN_UP_GRACE_MS = 500;
 /** Records with many parts can share a rate limit so evenly that none of them ends within an invocation. */
 const ONE_AT_A_TIME = 'one at a time';
 
@@ -91,19 +91,4 @@ const TOO_SLOW = "Its steps did not finish within the stage's timeout.";
 function setbackFor(error: unknown): Setback {
   if (error instanceof Deferral) return { kind: 'deferred', delayMs: error.delayMs };
   return { kind: 'failed', reason: messageOf(error), failsRun: error instanceof StepFailure && error.failsRun };
-}
-
-async function endsBy(work: Promise<unknown>, deadline: number, signal?: AbortSignal): Promise<boolean> {
-  const done = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const cut = new Promise<boolean>((resolve) => {
-    timer = setTimeout(() => resolve(false), signal?.aborted ? 0 : deadline - Date.now());
-    signal?.addEventListener('abort', () => resolve(false), { signal: done.signal });
-  });
-  try {
-    return await Promise.race([work.then(() => true), cut]);
-  } finally {
-    clearTimeout(timer);
-    done.abort();
-  }
 }

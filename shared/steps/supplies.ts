@@ -1,3 +1,5 @@
+import type { Surroundings } from './attempt.ts';
+import { CLEAN_UP_GRACE_MS, endsBy } from './ends-by.ts';
 import type { Provider, Resource, Supply, UploadInfo } from './resource.ts';
 import { messageOf, type StepLogger } from './step.ts';
 
@@ -35,23 +37,36 @@ export class Supplies {
   }
 
   /**
-   * Lends the resources to one parcel's work.
+   * Lends the resources to one parcel's work. A set-up or a clean-up that hangs is given up, or it would pass for a
+   * record that kills the process.
    *
-   * @param readyBy in epoch milliseconds. A set-up that hangs must not pass for a record that kills the process.
    * @throws Unsupplied
    */
-  async lend<T>(upload: UploadInfo, readyBy: number, work: (uses: Record<string, unknown>) => Promise<T>): Promise<T> {
+  async lend<T>(
+    upload: UploadInfo,
+    { lastStart, deadline }: Pick<Surroundings, 'lastStart' | 'deadline'>,
+    work: (uses: Record<string, unknown>) => Promise<T>,
+  ): Promise<T> {
     try {
       const values: [string, unknown][] = [];
-      for (const use of this.#uses) values.push([use.as, await this.#inTime(use, upload, readyBy)]);
+      for (const use of this.#uses) values.push([use.as, await this.#inTime(use, upload, lastStart)]);
       return await work(Object.fromEntries(values));
     } finally {
-      await this.#cleanUp(({ lifetime }) => lifetime === 'parcel');
+      await this.#waitFor(
+        this.#cleanUp(({ lifetime }) => lifetime === 'parcel'),
+        deadline,
+      );
     }
   }
 
-  close(): Promise<void> {
-    return this.#cleanUp(() => true);
+  close(deadline?: number): Promise<void> {
+    const closing = this.#cleanUp(() => true);
+    return deadline === undefined ? closing : this.#waitFor(closing, deadline);
+  }
+
+  async #waitFor(cleaning: Promise<void>, deadline: number): Promise<void> {
+    if (await endsBy(cleaning, deadline + CLEAN_UP_GRACE_MS)) return;
+    this.#logger.warn("The clean-up of a resource did not fit in the stage's timeout.");
   }
 
   async #inTime(use: Use, upload: UploadInfo, readyBy: number): Promise<unknown> {
@@ -75,9 +90,10 @@ export class Supplies {
   }
 
   async #cleanUp(isDue: (provider: Provider<unknown>) => boolean): Promise<void> {
-    for (const [provider, value] of [...this.#open].toReversed()) {
-      if (!isDue(provider)) continue;
-      this.#open.delete(provider);
+    const due = [...this.#open].filter(([provider]) => isDue(provider));
+    // All at once, so that the next parcel gets none of them while one clean-up hangs.
+    for (const [provider] of due) this.#open.delete(provider);
+    for (const [provider, value] of due.toReversed()) {
       try {
         await provider.cleanUp?.(value);
       } catch (error) {

@@ -19,6 +19,17 @@ describe.concurrent('a record that kills its process', () => {
   });
 });
 
+describe('a resource whose clean-up hangs', () => {
+  it('fails no record, with or without a crash in its parcel', async () => {
+    const [calm, crashed] = await Promise.all([
+      stack.run([{ id: 1 }], { to: 'to-untidy' }),
+      stack.run([{ id: 1 }, { id: 2, act: 'exit' }], { to: 'to-untidy' }),
+    ]);
+    expect(calm).toMatchObject({ records: [{ id: 1 }], failed: [] });
+    expect(crashed).toMatchObject({ records: [{ id: 1 }], failed: [{ line: 2, reason: EXITED }] });
+  });
+});
+
 describe('a process that does not start in time', () => {
   it('is blamed on no record, and its parcel comes again', async () => {
     let starts = 0;

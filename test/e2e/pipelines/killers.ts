@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pipeline } from 'millrace';
+import { pipeline, resource } from 'millrace';
 import { tellOutside } from '../../support/tell-outside.ts';
 
 // The test decides how long the process that runs a crashed parcel takes to start.
@@ -21,12 +21,16 @@ const ACTS = {
 
 const act = (steps) => steps.tap((record) => ACTS[record.act]?.()).map(({ id }) => ({ id }));
 
+const hanging = (lifetime) => resource(lifetime, { lifetime, setUp: () => ({}), cleanUp: () => new Promise(() => {}) });
+const uses = { parcel: hanging('parcel'), instance: hanging('instance') };
+
 export default pipeline('killers', (p) => {
-  // Only the tests that wait for a timeout go through `brief`, so that no other cause has to beat one.
-  // It has the least memory that a stage can, which must hold both a function and its child process.
+  // Only the tests that wait for a timeout have a short one, so that no other cause has to beat it.
+  // `brief` has the least memory that a stage can, which must hold both a function and its child process.
   const survivors = p.merge(
     p.read({ name: 'to-patient', prefix: 'patient/' }).stage('patient', { timeout: '3m', memory: 512 }, act),
     p.read({ name: 'to-brief', prefix: 'brief/' }).stage('brief', { timeout: '6s', memory: 256 }, act),
+    p.read({ name: 'to-untidy', prefix: 'untidy/' }).stage('untidy', { timeout: '8s', uses }, act),
   );
 
   survivors.write('records', 'jsonl');
