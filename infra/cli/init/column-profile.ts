@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { Misfit, type Convention } from '../../../shared/formats/fields/convention.ts';
 import { DAY } from '../../../shared/formats/fields/iso-text.ts';
-import { momentUnder } from '../../../shared/formats/fields/read-date.ts';
-import { numberUnder, splitCurrency } from '../../../shared/formats/fields/read-number.ts';
+import { momentUnder, readMoment } from '../../../shared/formats/fields/read-date.ts';
+import { numberUnder, readNumber, splitCurrency } from '../../../shared/formats/fields/read-number.ts';
 import { field } from '../../../shared/formats/index.ts';
 import type { Witness } from '../../../shared/formats/schema/poll.ts';
 
@@ -86,6 +86,8 @@ export class ColumnProfile {
   readonly currencies = new Set<string>();
   /** The value that left the column no type but text, and how many had fitted one before it. */
   spoiler: (Witness & { after: number }) | undefined;
+  /** The first value that means something else under each choice of an option. */
+  readonly ambiguous: { decimalMark?: Witness; dateOrder?: Witness } = {};
   #readings: Reading[];
   #fitted = 0;
 
@@ -103,12 +105,24 @@ export class ColumnProfile {
 
     if (typeof value === 'string') {
       if (PLACEHOLDERS.has(value.toLowerCase())) return void this.placeholders.add(value.toLowerCase());
-      const { currency } = splitCurrency(value);
+      const { amount, currency } = splitCurrency(value);
       if (currency !== undefined) this.currencies.add(currency);
+      this.#noteAmbiguity({ line, text: value }, amount);
     }
     this.#readings = this.#readings.filter((reading) => reading.fits(value, this));
     if (this.#readings.length > 0) this.#fitted += 1;
     else this.spoiler = { line, text: typeof value === 'string' ? value : inspect(value), after: this.#fitted };
+  }
+
+  #noteAmbiguity(witness: Witness, amount: string): void {
+    const { ambiguous } = this;
+    const { text } = witness;
+    if (!ambiguous.decimalMark && /[.,]\d{3}(?!\d)/.test(amount) && readNumber(amount, undefined) instanceof Misfit) {
+      ambiguous.decimalMark = witness;
+    }
+    if (!ambiguous.dateOrder && !/^\d{4}/.test(text) && /[-/.]/.test(text) && readMoment(text, {}) instanceof Misfit) {
+      ambiguous.dateOrder = witness;
+    }
   }
 
   /** The narrowest type that reads every value, where the file is known to be written like this. */

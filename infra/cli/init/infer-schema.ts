@@ -1,3 +1,4 @@
+import type { Convention } from '../../../shared/formats/fields/convention.ts';
 import type { Field } from '../../../shared/formats/fields/field.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 import { field, row } from '../../../shared/formats/index.ts';
@@ -27,18 +28,23 @@ export interface InferredSchema {
 interface Question {
   option: 'dateOrder' | 'decimalMark';
   types: FieldName[];
-  guess(layout: Layout): { options: ReadOptions; advice: string };
+  choices: Convention[];
+  guess: (layout: Layout) => { options: ReadOptions; advice: string };
 }
+
+const MARKS: Convention[] = [{ decimalMark: '.' }, { decimalMark: ',' }];
 
 const QUESTIONS: Question[] = [
   {
     option: 'dateOrder',
     types: ['date', 'dateTime'],
+    choices: [{ dateOrder: 'dmy' }, { dateOrder: 'mdy' }],
     guess: () => ({ options: { dateOrder: 'dmy' }, advice: "If 03/04 is the 4th of March, write 'mdy'." }),
   },
   {
     option: 'decimalMark',
     types: ['integer', 'decimal', 'money'],
+    choices: MARKS,
     // Semicolons stand between the fields where commas mark decimals.
     guess: ({ detected }) =>
       detected.delimiter === ';'
@@ -62,19 +68,46 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
   const notes: string[] = [];
   const columnsUnder = (conventions: Layout['conventions'] = {}) =>
     profile.columns.map((column) => {
-      const own = Object.hasOwn(conventions, column.name) ? conventions[column.name] : {};
-      return inferColumn(column, column.typeUnder({ ...own, ...options }), profile);
+      const type = column.typeUnder({ ...conventionOf(column, conventions), ...options });
+      // Its schema has to hold once the guess is put right.
+      const mayHaveFractions = type === 'integer' && guesses.has('decimalMark') && column.ambiguous.decimalMark;
+      return inferColumn(column, mayHaveFractions && fitsBoth(column, MARKS) ? 'decimal' : type, profile);
     });
 
-  // The reader that a run uses is the judge of what is ambiguous.
-  for (const question of QUESTIONS) {
-    const asked = columnsUnder().filter(({ type }) => question.types.some((other) => other === type));
-    const doubt = asked.length > 0 ? await doubtAbout(file, asked, options) : undefined;
-    if (doubt === undefined) continue;
-    const { options: guessed, advice } = question.guess(profile.layout);
+  function guess({ option, guess: guessFor }: Question, doubt: string): void {
+    const { options: guessed, advice } = guessFor(profile.layout);
     Object.assign(options, guessed);
-    guesses.set(question.option, advice);
-    notes.push(`${doubt} The pipeline guesses ${question.option}: '${options[question.option]}'. ${advice}`);
+    guesses.set(option, advice);
+    notes.push(`${doubt} The pipeline guesses ${option}: '${options[option]}'. ${advice}`);
+  }
+
+  for (const question of QUESTIONS) {
+    const { option, types, choices } = question;
+    const asked = columnsUnder().filter(({ type }) => types.some((other) => other === type));
+    if (asked.length === 0) continue;
+    // The reader that a run uses is the judge of what is ambiguous.
+    const judged = await surveyOrDoubt(file, asked, options);
+    if (typeof judged === 'string') {
+      guess(question, judged);
+      continue;
+    }
+
+    // It settles conventions on fewer rows than were profiled, and rejects what is first ambiguous after those.
+    const late = profile.columns.find(
+      (column) =>
+        column.ambiguous[option] &&
+        asked.some(({ name }) => name === column.name) &&
+        (options[option] ?? conventionOf(column, judged.conventions)?.[option]) === undefined,
+    );
+    if (!late) continue;
+    if (fitsBoth(late, choices)) {
+      guess(question, `Column ${quoted(late.name)} has ${cited(late.ambiguous[option]!)}, and no value settles it.`);
+    } else {
+      Object.assign(
+        options,
+        choices.find((choice) => late.typeUnder(choice) !== 'text'),
+      );
+    }
   }
 
   const { conventions, warnings } = await survey(file, columnsUnder(), options);
@@ -83,6 +116,12 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
   const expected = profile.isWhole ? { records: profile.records, rejected: profile.damaged } : undefined;
   return { columns, options, guesses, notes, expected };
 }
+
+const conventionOf = ({ name }: ColumnProfile, conventions: Layout['conventions']) =>
+  Object.hasOwn(conventions, name) ? conventions[name] : undefined;
+
+const fitsBoth = (column: ColumnProfile, choices: Convention[]) =>
+  choices.every((choice) => column.typeUnder(choice) !== 'text');
 
 function inferColumn(column: ColumnProfile, type: FieldName, { records }: FileProfile): InferredColumn {
   const blanks = type === 'text' ? [] : [...column.placeholders];
@@ -102,10 +141,9 @@ function survey(file: SourceFile, columns: InferredColumn[], options: ReadOption
   return createFileReader(row(Object.fromEntries(fields)), options).survey(file);
 }
 
-async function doubtAbout(file: SourceFile, columns: InferredColumn[], options: ReadOptions) {
+async function surveyOrDoubt(file: SourceFile, columns: InferredColumn[], options: ReadOptions) {
   try {
-    await survey(file, columns, options);
-    return undefined;
+    return await survey(file, columns, options);
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
     return error.message.replace(/ Set the \w+ option to [^\n]{1,20}$/, '');

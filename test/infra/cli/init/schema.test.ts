@@ -66,6 +66,25 @@ it.each([
   expect(sure).toMatchObject({ notes: [], records: [{ value: told }] });
 });
 
+it('writes a schema that holds when its guess at the decimal mark is put right', async () => {
+  const { folder, source } = await initFrom('data.csv', 'item;kg\na;1.250\n');
+  writeFileSync(join(folder, 'mended.ts'), source.replace("decimalMark: ','", "decimalMark: '.'"));
+
+  const { stdout } = await command('preview', join(folder, 'mended.ts'), join(folder, 'data.csv'));
+  expect(JSON.parse(stdout)).toEqual({ item: 'a', kg: 1.25 });
+});
+
+it.each([
+  ['0', ['1.250'], 1.25, true],
+  ['0', ['2,5', '1.250'], 1250, false],
+  ['2026-01-01', ['03/04/2026'], '2026-04-03', true],
+  ['2026-01-01', ['03/14/2026', '03/04/2026'], '2026-03-04', false],
+])('reads, after thousands of %s, the late values %j', async (usual, late, last, guessed) => {
+  const { source, records } = await initFrom('data.csv', columnOf([...Array(5100).fill(usual), ...late]));
+
+  expect([records.at(-1).value, source.includes('// A guess')]).toEqual([last, guessed]);
+});
+
 it('names the value that keeps a column of numbers as text', async () => {
   const { notes } = await initFrom('data.csv', columnOf([...Array(20).fill('1'), 'twelve']));
 
