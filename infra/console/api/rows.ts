@@ -1,5 +1,5 @@
-import { createInterface } from 'node:readline';
 import pMap, { pMapIterable } from 'p-map';
+import { splitLines } from '../../../shared/formats/split-lines.ts';
 import { parseShown, type Casualty } from '../../../shared/runs/casualties.ts';
 import { PIECES } from '../../../shared/runs/commit.ts';
 import { joinPieces } from '../../../shared/runs/pieces.ts';
@@ -35,11 +35,6 @@ async function* linesOf({ client, runs }: Monitor, runId: string, list: RowList)
     const read = (group: PieceRef[]) => pMap(group, ({ blob, span }) => work.read(blob, span), AT_ONCE);
     for await (const pieces of pMapIterable(groups, read, AT_ONCE)) yield* joinPieces(pieces).toString().split('\n');
   } else if (hasEnded((await client.status(runId)).status)) {
-    const input = await client.open(runId, `${list}.jsonl`);
-    try {
-      yield* createInterface({ input, crlfDelay: Infinity });
-    } finally {
-      input.destroy();
-    }
+    yield* splitLines(await client.open(runId, `${list}.jsonl`));
   }
 }

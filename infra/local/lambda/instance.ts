@@ -1,7 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { createInterface } from 'node:readline';
-import { Duplex } from 'node:stream';
+import { Duplex, type Readable } from 'node:stream';
+import { splitLines } from '../../../shared/formats/split-lines.ts';
+import { asAscii } from '../../../shared/runs/messages.ts';
 import type { Callers } from '../gateway/callers.ts';
 import type { FunctionUsage, Meter } from '../usage.ts';
 import { environmentOf, type LambdaFunction, type Surroundings } from './function.ts';
@@ -53,15 +54,14 @@ export class Instance {
 
     for (const stream of ['stdout', 'stderr'] as const) {
       const input = this.#child[stream];
-      if (input) createInterface({ input }).on('line', (line) => this.#log(stream, line));
+      if (input) void eachLine(input, (line) => this.#log(stream, line.replace(/\r$/, '')));
     }
     const channel = this.#child.stdio[3];
     if (channel instanceof Duplex) {
       this.#channel = channel;
-      createInterface({ input: channel })
-        .on('line', (line) => this.#alive && this.#onReport?.(JSON.parse(line)))
-        // The pipe breaks when the process dies, and the exit says why.
-        .on('error', () => undefined);
+      // The pipe breaks when the process dies, perhaps in the middle of a line, and the exit says why.
+      channel.on('error', () => undefined);
+      eachLine(channel, (line) => this.#alive && this.#onReport?.(JSON.parse(line))).catch(() => undefined);
     }
 
     this.ended = new Promise<string>((resolve) => {
@@ -91,7 +91,8 @@ export class Instance {
       deadline: Date.now() + timeoutMs,
       event,
     };
-    const line = Buffer.from(`${JSON.stringify(invocation)}\n`);
+    // The host reads with readline, which on Node 24 also ends a line at U+2028.
+    const line = Buffer.from(`${asAscii(JSON.stringify(invocation))}\n`);
     this.#usage.bytesIn += line.length;
     this.#channel?.write(line);
 
@@ -144,4 +145,8 @@ export class Instance {
     this.#usage.logBytes += Buffer.byteLength(line) + 1;
     this.#hosting.onLog({ functionName: this.#lambda.name, stream, line });
   }
+}
+
+async function eachLine(input: Readable, take: (line: string) => void): Promise<void> {
+  for await (const line of splitLines(input)) take(line);
 }

@@ -69,6 +69,11 @@ describe('a function', () => {
     }
   });
 
+  it('gets a message whole that holds a line separator', async () => {
+    const { record } = await cloud.ask({ note: 'a\u2028b' });
+    expect(JSON.parse(record.body).note).toBe('a\u2028b');
+  });
+
   it('has its CPU time and peak memory measured', async () => {
     await cloud.idle();
     const before = cloud.usage().functions.worker;
