@@ -27,13 +27,13 @@ async function decide({ monitor, request }: Call): Promise<Receipt[]> {
   if (!(Number(request.headers['content-length']) <= LARGEST_BODY)) {
     throw new Refusal(413, `A decision needs a Content-Length of at most ${LARGEST_BODY}.`);
   }
-  const { ids, decision, comment }: Record<string, unknown> = Object(await json(request).catch(() => null));
+  const { ids, decision, comment, reply }: Record<string, unknown> = Object(await json(request).catch(() => null));
   if (!Array.isArray(ids) || !ids.every((id) => typeof id === 'string')) {
     throw new Refusal(400, 'Send JSON whose "ids" is a list of approval IDs.');
   }
   if (decision !== 'approve' && decision !== 'reject') throw new Refusal(400, 'A decision is "approve" or "reject".');
   if (comment !== undefined && typeof comment !== 'string') throw new Refusal(400, 'A comment is text.');
 
-  const options = { comment: comment?.trim() || undefined };
+  const options = { comment: comment?.trim() || undefined, reply };
   return pMap(ids, (id) => monitor.client.decide(id, decision, options), { concurrency: DECISIONS_AT_ONCE });
 }

@@ -35,8 +35,10 @@ export class RunList {
     this.#onCommit = onCommit;
   }
 
+  /** A run is listed as ended before its watch has read that far. */
   liveOf(runId: string): RunWatch['live'] {
-    return this.#listed.get(runId)?.watch.live;
+    const listed = this.#listed.get(runId);
+    return listed?.run.status === 'running' ? listed.watch.live : undefined;
   }
 
   /** Whether a run has parcels that are not known to be held, and so may have asked for approvals or got answers. */

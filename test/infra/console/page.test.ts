@@ -99,6 +99,34 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
     await expectNoMarkup();
   });
 
+  it('takes a reply for the records that want one, and keeps listing one whose reply is refused', async () => {
+    const runId = await stack.start([
+      { id: 1, hold: 'reply' },
+      { id: 2, hold: true },
+    ]);
+    async function approveWith(reply) {
+      await role('textbox', 'Reply (JSON)').fill(reply);
+      await role('button', 'Approve').click();
+    }
+    await open('approvals');
+    await role('checkbox', 'Select all 2').check();
+    await role('button', 'Approve selected').click();
+    await approveWith('nine');
+    await sees(tab.page.getByRole('dialog'), 'The reply is not JSON.');
+    await approveWith(JSON.stringify('x'.repeat(200_000)));
+    await sees(
+      tab.page.locator('main'),
+      '1 record not decided: A reply can have at most 200000 bytes. 1 record approved.',
+    );
+
+    await tab.page.getByRole('button', { name: 'Approve line 1' }).click();
+    await approveWith('{"hour": 9}');
+    expect((await stack.results(runId)).orders).toEqual([
+      { id: 1, hold: 'reply', reply: { hour: 9 } },
+      { id: 2, hold: true },
+    ]);
+  });
+
   it('shows HTML in a file’s name, a rejected row and its reason as text, and traces the row', async () => {
     const records = [...orders(30), { id: 31, refuse: `No: ${MARKUP}`, [MARKUP]: MARKUP }];
     await open('runs');

@@ -97,6 +97,13 @@ describe('bad input', () => {
     expect(await ask(path, { method, body })).toMatchObject({ status, body: expect.stringContaining(reason) });
   });
 
+  it('keeps a rejected row whole, with a line separator in it and across chunks', async () => {
+    const record = { id: 1, refuse: 'No.', note: 'a\u2028€'.repeat(500) };
+    const { runId } = await stack.run([{ id: 0 }, ...Array(40).fill(record)]);
+    const { body } = await ask(`/api/runs/${runId}/rows/rejected?skip=39`);
+    expect(JSON.parse(body)).toMatchObject({ items: [{ line: 41, record }], more: false });
+  });
+
   it('stores nothing of an upload that breaks off', async () => {
     const headers = { authorization: `Bearer ${web.token}`, 'content-length': 1000, expect: '100-continue' };
     const sent = request(`${web.origin}/api/runs?name=broken.jsonl`, { method: 'POST', headers });
@@ -135,7 +142,7 @@ describe('millrace console', () => {
       expect(hash).not.toContain(web.token);
 
       const [snapshot] = await once(new WebSocket(`ws://${host}/live?${hash.slice(1)}`), 'message');
-      expect(JSON.parse(snapshot).stages.map(({ name }) => name)).toEqual(['read', 'check', 'review']);
+      expect(JSON.parse(snapshot).stages.map(({ name }) => name)).toEqual(['read', 'check', 'schedule', 'review']);
     } finally {
       command.child.kill('SIGINT');
     }

@@ -18,7 +18,7 @@ export function Approvals({ snapshot, runId }: { snapshot: Snapshot; runId: stri
 
   function listOf({ items, more }: Page<ApprovalRequest>) {
     // The ledger's index can still list what was decided a moment ago.
-    const answered = new Set(receipts.map(({ approvalId }) => approvalId));
+    const answered = new Set(receipts.filter(({ result }) => result !== 'invalid').map(({ approvalId }) => approvalId));
     const waiting = items.filter((item) => !answered.has(item.id) && (runId ?? item.runId) === item.runId);
     const found = waiting.filter((item) => holds(item, match));
     return (

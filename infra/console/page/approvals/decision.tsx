@@ -31,13 +31,25 @@ export function DecisionDialog({
     ? `${placeOf(only.line).toLowerCase()} of ${fileName(only.source)}`
     : count(requests.length, 'record');
 
+  const asking = decision === 'approve' ? requests.filter(({ wantsReply }) => wantsReply) : [];
+
   async function decide(form: FormData): Promise<void> {
-    const body = JSON.stringify({ ids: requests.map(({ id }) => id), decision, comment: form.get('comment') });
-    onDecided(await call<Receipt[]>('POST', 'decisions', { body }));
+    const send = (some: ApprovalRequest[], reply?: unknown) => {
+      const body = JSON.stringify({ ids: some.map(({ id }) => id), decision, comment: form.get('comment'), reply });
+      return some.length > 0 ? call<Receipt[]>('POST', 'decisions', { body }) : [];
+    };
+    const replied = asking.length > 0 ? await send(asking, replyIn(form)) : [];
+    onDecided([...replied, ...(await send(requests.filter((request) => !asking.includes(request))))]);
   }
 
   return (
     <Confirm title={`${verb} ${what}?`} verb={verb} danger={decision === 'reject'} act={decide} onClose={onClose}>
+      {asking.length > 0 && (
+        <label class="field">
+          Reply (JSON)
+          <input name="reply" required autocomplete="off" spellcheck={false} />
+        </label>
+      )}
       <label class="field">
         Comment (optional)
         <input name="comment" maxLength={LONGEST_COMMENT} autocomplete="off" />
@@ -47,6 +59,14 @@ export function DecisionDialog({
       </p>
     </Confirm>
   );
+}
+
+function replyIn(form: FormData): unknown {
+  try {
+    return JSON.parse(form.get('reply') as string);
+  } catch {
+    throw new Error('The reply is not JSON. An object looks like {"day": "2026-03-14"}, and text needs double quotes.');
+  }
 }
 
 /** What became of the answers. Someone else may have been first. */
@@ -62,7 +82,8 @@ export function Receipts({ receipts }: { receipts: Receipt[] }) {
   );
 }
 
-function fateOf({ result, decision }: Receipt): string {
+function fateOf({ result, decision, problem }: Receipt): string {
+  if (problem !== undefined) return `not decided: ${problem.replace(/\.$/, '')}`;
   if (!decision) return 'could not be found';
   if (result === 'accepted') return decision.outcome;
   if (result === 'expired') return 'had expired';

@@ -78,6 +78,11 @@ function Downloads({ detail: { report, files } }: { detail: RunDetail }) {
           </button>
         );
       })}
+      {files.length > 0 && Object.values(report.outputs).some(({ folder }) => folder) && (
+        <p class="muted">
+          An output of files is only listed here. To save the files, run <code>millrace download {report.runId}</code>.
+        </p>
+      )}
       {problem !== undefined && <Notice tone="bad" title={problem} />}
     </>
   );
