@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
+import { GRACE_MS } from '../../shared/steps/ends-by.ts';
 import { messageOf } from '../../shared/steps/step.ts';
 import type { Shift } from '../runtime/shift.ts';
 
@@ -9,7 +10,7 @@ const MEMORY_CHECK_MS = 10;
 /** Lambda kills both processes at the limit, so the child has to go before that. */
 const MEMORY_SHARE = 0.8;
 /** What the child needs between giving up on its records and answering. */
-const WIND_DOWN_MS = 800;
+const WIND_DOWN_MS = GRACE_MS.records + GRACE_MS.resources + 250;
 
 const OUT_OF_MEMORY = 'It ran the function out of memory.';
 const BLOCKED = "It blocked the process until the stage's timeout, as an endless loop does.";

@@ -75,7 +75,7 @@ export class StepRunner {
       );
       return trips.map((trip, index) => Object.assign(trip, { entry: entries[index]! }));
     } finally {
-      await supplies.close();
+      await supplies.close(deadline);
     }
   }
 }

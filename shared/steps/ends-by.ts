@@ -1,5 +1,5 @@
-/** How long past a deadline clean-ups are still waited for. */
-export const CLEAN_UP_GRACE_MS = 500;
+/** How long past a deadline the records' clean-up hooks are still waited for, and how much longer the resources'. */
+export const GRACE_MS = { records: 500, resources: 250 };
 
 /** Whether `work` ends before the deadline, in epoch milliseconds, and before the signal. */
 export async function endsBy(work: Promise<unknown>, deadline: number, signal?: AbortSignal): Promise<boolean> {

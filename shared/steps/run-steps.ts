@@ -2,7 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import type { Entry } from '../runs/entry.ts';
 import type { Surroundings } from './attempt.ts';
 import { Deferral } from './deferral.ts';
-import { CLEAN_UP_GRACE_MS, endsBy } from './ends-by.ts';
+import { endsBy, GRACE_MS } from './ends-by.ts';
 import { framesOf } from './stack-frames.ts';
 import { messageOf } from './step.ts';
 import { Trip, type Setback } from './trip.ts';
@@ -78,7 +78,7 @@ export async function runSteps(
     trip.setback = hadAllTheTime ? { kind: 'failed', reason: TOO_SLOW } : { kind: 'unfinished' };
     trip.abort(reason);
   }
-  await endsBy(Promise.all([lanes, ...cutShort.map(async (trip) => cleanUp(trip))]), Date.now() + CLEAN_UP_GRACE_MS);
+  await endsBy(Promise.all([lanes, ...cutShort.map(async (trip) => cleanUp(trip))]), Date.now() + GRACE_MS.records);
   return trips;
 }
 

@@ -1,5 +1,5 @@
 import type { Surroundings } from './attempt.ts';
-import { CLEAN_UP_GRACE_MS, endsBy } from './ends-by.ts';
+import { endsBy, GRACE_MS } from './ends-by.ts';
 import type { Provider, Resource, Supply, UploadInfo } from './resource.ts';
 import { messageOf, type StepLogger } from './step.ts';
 
@@ -52,21 +52,12 @@ export class Supplies {
       for (const use of this.#uses) values.push([use.as, await this.#inTime(use, upload, lastStart)]);
       return await work(Object.fromEntries(values));
     } finally {
-      await this.#waitFor(
-        this.#cleanUp(({ lifetime }) => lifetime === 'parcel'),
-        deadline,
-      );
+      await this.#cleanUp(({ lifetime }) => lifetime === 'parcel', deadline);
     }
   }
 
   close(deadline?: number): Promise<void> {
-    const closing = this.#cleanUp(() => true);
-    return deadline === undefined ? closing : this.#waitFor(closing, deadline);
-  }
-
-  async #waitFor(cleaning: Promise<void>, deadline: number): Promise<void> {
-    if (await endsBy(cleaning, deadline + CLEAN_UP_GRACE_MS)) return;
-    this.#logger.warn("The clean-up of a resource did not fit in the stage's timeout.");
+    return this.#cleanUp(() => true, deadline);
   }
 
   async #inTime(use: Use, upload: UploadInfo, readyBy: number): Promise<unknown> {
@@ -89,16 +80,30 @@ export class Supplies {
     }
   }
 
-  async #cleanUp(isDue: (provider: Provider<unknown>) => boolean): Promise<void> {
+  async #cleanUp(isDue: (provider: Provider<unknown>) => boolean, deadline: number | undefined): Promise<void> {
     const due = [...this.#open].filter(([provider]) => isDue(provider));
-    // All at once, so that the next parcel gets none of them while one clean-up hangs.
+    // All at once, so that a SIGTERM in between cleans none of them up twice.
     for (const [provider] of due) this.#open.delete(provider);
     for (const [provider, value] of due.toReversed()) {
-      try {
-        await provider.cleanUp?.(value);
-      } catch (error) {
-        this.#logger.warn('The clean-up of a resource threw.', { error: messageOf(error) });
+      const cleaning = this.#release(provider, value);
+      if (deadline === undefined) await cleaning;
+      else if (!(await endsBy(cleaning, patienceEnds(deadline)))) {
+        this.#logger.warn("The clean-up of a resource did not fit in the stage's timeout.");
       }
     }
   }
+
+  async #release(provider: Provider<unknown>, value: unknown): Promise<void> {
+    try {
+      await provider.cleanUp?.(value);
+    } catch (error) {
+      this.#logger.warn('The clean-up of a resource threw.', { error: messageOf(error) });
+    }
+  }
+}
+
+/** A clean-up gets a moment even when a record, or another clean-up, has used the time up to the deadline. */
+function patienceEnds(deadline: number): number {
+  const begins = Math.min(Date.now(), deadline + GRACE_MS.records);
+  return Math.max(deadline, begins + GRACE_MS.resources);
 }

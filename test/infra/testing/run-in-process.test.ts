@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
+import { setImmediate } from 'node:timers/promises';
 import { fileTable, parameter, pipeline, resource, runContext, subPipeline } from 'millrace';
 import { blobOf, contentOf, runPipeline, runStage, runSubPipeline } from 'millrace/testing';
 import { describe, expect, it } from 'vitest';
@@ -22,6 +23,22 @@ describe('runStage', () => {
     await expect(runStage(retail, 'price', [], { replace: { 'price/lookup': () => 1 } })).rejects.toThrow(
       'price/lookup-1',
     );
+  });
+
+  it('gives up on a clean-up that hangs, and still waits for the others', async () => {
+    const flushed = [];
+    const flush = async () => flushed.push(await setImmediate('tidy'));
+    const uses = {
+      tidy: resource('tidy', { setUp: () => 1, cleanUp: flush }),
+      stuck: resource('stuck', { setUp: () => 2, cleanUp: () => new Promise(() => {}) }),
+    };
+    const untidy = pipeline('untidy', (p) => {
+      p.read()
+        .stage('copy', { timeout: '5s', uses }, (all) => all.map((each) => each))
+        .write('out', 'jsonl');
+    });
+
+    expect([(await runStage(untidy, 'copy', [1])).passed, flushed]).toEqual([[1], ['tidy']]);
   });
 
   it('sets resources up and cleans them up, takes replacements for them, and waits for no retry', async () => {
