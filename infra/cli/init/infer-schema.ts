@@ -71,7 +71,7 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
       const type = column.typeUnder({ ...conventionOf(column, conventions), ...options });
       // Its schema has to hold once the guess is put right.
       const mayHaveFractions = type === 'integer' && guesses.has('decimalMark') && column.ambiguous.decimalMark;
-      return inferColumn(column, mayHaveFractions && fitsBoth(column, MARKS) ? 'decimal' : type, profile);
+      return inferColumn(column, mayHaveFractions && fitting([column], MARKS).length > 1 ? 'decimal' : type, profile);
     });
 
   function guess({ option, guess: guessFor }: Question, doubt: string): void {
@@ -93,21 +93,18 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
     }
 
     // It settles conventions on fewer rows than were profiled, and rejects what is first ambiguous after those.
-    const late = profile.columns.find(
+    const profiles = profile.columns.filter((column) => asked.some(({ name }) => name === column.name));
+    const late = profiles.find(
       (column) =>
         column.ambiguous[option] &&
-        asked.some(({ name }) => name === column.name) &&
         (options[option] ?? conventionOf(column, judged.conventions)?.[option]) === undefined,
     );
     if (!late) continue;
-    if (fitsBoth(late, choices)) {
-      guess(question, `Column ${quoted(late.name)} has ${cited(late.ambiguous[option]!)}, and no value settles it.`);
-    } else {
-      Object.assign(
-        options,
-        choices.find((choice) => late.typeUnder(choice) !== 'text'),
-      );
-    }
+    // The option holds for the whole file, so any of its columns can settle it.
+    const forAll = fitting(profiles, choices);
+    const left = forAll.length > 0 ? forAll : fitting([late], choices);
+    if (left.length === 1) Object.assign(options, left[0]);
+    else guess(question, `Column ${quoted(late.name)} has ${cited(late.ambiguous[option]!)}, and no value settles it.`);
   }
 
   const { conventions, warnings } = await survey(file, columnsUnder(), options);
@@ -120,8 +117,8 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
 const conventionOf = ({ name }: ColumnProfile, conventions: Layout['conventions']) =>
   Object.hasOwn(conventions, name) ? conventions[name] : undefined;
 
-const fitsBoth = (column: ColumnProfile, choices: Convention[]) =>
-  choices.every((choice) => column.typeUnder(choice) !== 'text');
+const fitting = (columns: ColumnProfile[], choices: Convention[]) =>
+  choices.filter((choice) => columns.every((column) => column.typeUnder(choice) !== 'text'));
 
 function inferColumn(column: ColumnProfile, type: FieldName, { records }: FileProfile): InferredColumn {
   const blanks = type === 'text' ? [] : [...column.placeholders];

@@ -85,6 +85,13 @@ it.each([
   expect([records.at(-1).value, source.includes('// A guess')]).toEqual([last, guessed]);
 });
 
+it('lets another column settle a value that is ambiguous late in the file', async () => {
+  const rows = `${'2026-01-01,2026-01-01\n'.repeat(5100)}03/04/2026,03/14/2026\n`;
+  const { source, records } = await initFrom('data.csv', `a,b\n${rows}`);
+
+  expect([records.at(-1), source.includes('// A guess')]).toEqual([{ a: '2026-03-04', b: '2026-03-14' }, false]);
+});
+
 it('names the value that keeps a column of numbers as text', async () => {
   const { notes } = await initFrom('data.csv', columnOf([...Array(20).fill('1'), 'twelve']));
 
