@@ -16,6 +16,7 @@ export class StepFunctions {
   readonly #machines: Machine[];
   readonly #tokens: TaskTokens;
   readonly #executions = new Map<string, Execution>();
+  #closed = false;
 
   constructor(machines: Machine[], tokens: TaskTokens) {
     this.#machines = machines;
@@ -46,10 +47,13 @@ export class StepFunctions {
   };
 
   close(): void {
+    this.#closed = true;
     for (const execution of this.#executions.values()) execution.stop();
   }
 
   #start({ stateMachineArn, name: chosenName = randomUUID(), input: chosenInput = '{}' }: Input): Reply {
+    // Functions outlive the close by a moment, and the timers of an execution would keep the process alive.
+    if (this.#closed) return refuse('ServiceUnavailable', 'The local cloud is closing.');
     const [name, input] = [text(chosenName), text(chosenInput)];
     const machine = this.#machines.find(({ arn }) => arn === stateMachineArn);
     if (!machine) return refuse('StateMachineDoesNotExist', `There is no state machine ${text(stateMachineArn)}.`);

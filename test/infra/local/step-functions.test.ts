@@ -4,6 +4,8 @@ import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { SqsSendMessage } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Duration } from 'aws-cdk-lib/core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { StepFunctions } from '../../../infra/local/services/step-functions.ts';
+import { TaskTokens } from '../../../infra/local/states/task-tokens.ts';
 import { eventually, start } from './support/cloud.ts';
 import { synthesize } from './support/stack.ts';
 
@@ -92,4 +94,11 @@ describe('Step Functions', () => {
     await fails(states().describeExecution({ executionArn: stateMachineArn }), 'ExecutionDoesNotExist');
     await fails(states().sendTaskSuccess({ taskToken: 'made up', output: '1' }), 'InvalidToken');
   });
+});
+
+it('starts no execution once it is closed', async () => {
+  const states = new StepFunctions([], new TaskTokens());
+  states.close();
+  const { body } = await states.serve({ service: 'states', operation: 'StartExecution', input: {} });
+  expect(JSON.parse(body).message).toBe('The local cloud is closing.');
 });
