@@ -12,9 +12,14 @@ export async function sampleOf(local: LocalPipeline, report: Report, parcelSize:
 
   const { ref } = (await runs.find(report.runId))!;
   const { plan } = (await runs.progress(ref))!;
-  const slices: Sample['slices'] = [];
-  for await (const { nodes } of readSlices(parcels, ref, plan.feeds[0]!)) slices.push(nodes);
+  const totals = plan.feeds.filter(({ does }) => does === 'folds').flatMap(({ name, gathers }) => [name, ...gathers]);
+  const feeds: Sample['feeds'] = [];
+  for (const feed of plan.feeds.filter(({ name, does }) => does !== 'summary' && !totals.includes(name))) {
+    const slices = [];
+    for await (const { nodes } of readSlices(parcels, ref, feed)) slices.push(nodes);
+    feeds.push(slices);
+  }
 
   const approvalStages = topology.stages.filter(({ kind }) => kind === 'approval').map(({ name }) => name);
-  return { rows: report.read, slices, approvalStages, parcelSize, sliceSize: plan.sliceSize, usage: cloud.usage() };
+  return { rows: report.read, feeds, approvalStages, parcelSize, sliceSize: plan.sliceSize, usage: cloud.usage() };
 }

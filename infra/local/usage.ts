@@ -1,3 +1,4 @@
+import { ENVIRONMENT } from '../../shared/runs/environment.ts';
 import { isObject, parseObject, text, type Call } from './gateway/call.ts';
 import type { StackCaller } from './gateway/callers.ts';
 import { isWrite } from './gateway/operations.ts';
@@ -26,10 +27,11 @@ export interface FunctionUsage {
   /** The bodies of requests. */
   bytesOut: number;
   logBytes: number;
+  /** The part of the stack's requests that it makes for records, not for parcels: to a sink, and for blobs. */
+  forRecords: Requests;
 }
 
-/** What the stack has used since it started. The operator's calls are no part of it. */
-export interface Usage {
+export interface Requests {
   /** Calls by service and operation, such as `operations.s3.PutObject`. */
   operations: Record<string, Record<string, number>>;
   /** SQS requests as they are billed: one for each started 64 KB. */
@@ -37,6 +39,10 @@ export interface Usage {
   /** Estimates, without the writes to indexes. */
   dynamodbReadUnits: number;
   dynamodbWriteUnits: number;
+}
+
+/** What the stack has used since it started. The operator's calls are no part of it. */
+export interface Usage extends Requests {
   /** States entered, and retries. */
   stateTransitions: number;
   functions: Record<string, FunctionUsage>;
@@ -44,20 +50,35 @@ export interface Usage {
 
 const SQS_UNIT_BYTES = 64 * 1024;
 
+const noRequests = (): Requests => ({
+  operations: { s3: {}, sqs: {}, dynamodb: {}, sns: {}, states: {}, lambda: {} },
+  sqsUnits: 0,
+  dynamodbReadUnits: 0,
+  dynamodbWriteUnits: 0,
+});
+
+function addRequest(requests: Requests, service: string, operation: string, messageBytes: number): void {
+  const counts = (requests.operations[service] ??= {});
+  counts[operation] = (counts[operation] ?? 0) + 1;
+  if (service === 'sqs') requests.sqsUnits += Math.max(1, Math.ceil(messageBytes / SQS_UNIT_BYTES));
+}
+
+/** Only an output of files is copied. */
+function isForRecords({ operation, input, key = '' }: Call, environment: Record<string, string>): boolean {
+  if (operation === 'CopyObject' || /^\w+\/blobs\//.test(key)) return true;
+  const targets = [
+    input.QueueUrl,
+    input.TableName,
+    ...Object.keys(isObject(input.RequestItems) ? input.RequestItems : {}),
+  ];
+  return ENVIRONMENT.outlet in environment && targets.includes(environment[ENVIRONMENT.outlet]);
+}
+
 export class Meter {
-  readonly #usage: Usage = {
-    operations: { s3: {}, sqs: {}, dynamodb: {}, sns: {}, states: {}, lambda: {} },
-    sqsUnits: 0,
-    dynamodbReadUnits: 0,
-    dynamodbWriteUnits: 0,
-    stateTransitions: 0,
-    functions: {},
-  };
+  readonly #usage: Usage = { ...noRequests(), stateTransitions: 0, functions: {} };
 
   count(service: string, operation: string, messageBytes = 0): void {
-    const counts = (this.#usage.operations[service] ??= {});
-    counts[operation] = (counts[operation] ?? 0) + 1;
-    if (service === 'sqs') this.#usage.sqsUnits += Math.max(1, Math.ceil(messageBytes / SQS_UNIT_BYTES));
+    addRequest(this.#usage, service, operation, messageBytes);
   }
 
   countCall(call: Call, caller: StackCaller, reply: Reply | undefined): void {
@@ -71,11 +92,15 @@ export class Meter {
       (sum, { MessageBody, Body }) => sum + Buffer.byteLength(text(MessageBody ?? Body)),
       0,
     );
-    this.count(service, operation, bytes);
-    this.#usage[isWrite(call) ? 'dynamodbWriteUnits' : 'dynamodbReadUnits'] += reply?.capacityUnits ?? 0;
+    const addTo = (requests: Requests) => {
+      addRequest(requests, service, operation, bytes);
+      requests[isWrite(call) ? 'dynamodbWriteUnits' : 'dynamodbReadUnits'] += reply?.capacityUnits ?? 0;
+    };
+    addTo(this.#usage);
 
     const usage = caller.kind === 'function' ? this.#usage.functions[caller.name] : undefined;
     if (!usage) return;
+    if (isForRecords(call, usage.environment)) addTo(usage.forRecords);
     usage.bytesOut += call.http?.body.length ?? 0;
     usage.bytesIn += Buffer.byteLength(reply?.body ?? '');
   }
@@ -99,6 +124,7 @@ export class Meter {
       bytesIn: 0,
       bytesOut: 0,
       logBytes: 0,
+      forRecords: noRequests(),
     });
   }
 
