@@ -27,7 +27,7 @@ async function serve(options: Options): Promise<void> {
   const { startConsole } = await import('../console/server.ts');
   const web = await startConsole({ client, port: options.port });
 
-  process.exitCode = await interruptible(async ({ signal }) => {
+  process.exitCode = await interruptible(async (signal) => {
     if (options.json) printJson({ pipeline, console: web.url });
     else print(`The console of "${pipeline}" is at ${web.url} until you press Ctrl-C.`);
     await once(signal, 'abort');

@@ -1,11 +1,15 @@
 import { Option, type Command } from 'commander';
+import { replyOption } from './reply-option.ts';
 import { wholeNumber } from './whole-number.ts';
+import { withOption, type WithFiles } from './with-option.ts';
 
 export interface CostOptions {
   rows: number;
   decide: 'approve' | 'reject';
   json?: boolean;
   to?: string;
+  reply?: unknown;
+  with?: WithFiles;
 }
 
 export function addCost(program: Command): void {
@@ -17,6 +21,8 @@ export function addCost(program: Command): void {
     .argument('<sample>', 'a file with typical rows, best a few thousand')
     .requiredOption('--rows <count>', 'the rows of the file to estimate', wholeNumber)
     .addOption(decide.default('approve'))
+    .addOption(replyOption())
+    .addOption(withOption())
     .option('--to <stage>', 'the read stage that takes the sample (default: the first)')
     .option('--json', 'print one object')
     .action(async (entry: string, sample: string, options: CostOptions) => {

@@ -1,5 +1,6 @@
 import { dirname, resolve, sep } from 'node:path';
 import type { Log } from '../local/local-cloud.ts';
+import { say } from './terminal.ts';
 
 /** What Powertools adds to every line. */
 const BOILERPLATE =
@@ -9,8 +10,15 @@ const BOILERPLATE =
 const BUILD_FOLDER = /(?:file:\/\/)?\/[^\s"(]*\/millrace-build-\w+\/(asset\.\w+\/)?(millrace\/|node_modules\/)?/g;
 const FOREIGN_FRAME = /[ (](millrace\/|node_modules\/|node:)/;
 
+/** Prints the functions' logs until the signal fires. */
+export function logPrinter(entry: string, signal: AbortSignal): (log: Log) => void {
+  return (log) => {
+    if (!signal.aborted) for (const line of describeLog(log, entry)) say(line);
+  };
+}
+
 /** A function's log line for a person. It gives no lines for a metric, or for what the command will say itself. */
-export function describeLog({ line }: Log, entry: string): string[] {
+function describeLog({ line }: Log, entry: string): string[] {
   const fields = parse(line);
   if (!fields) return line.trim() === '' ? [] : [`  | ${atSource(line, entry)}`];
   if ('_aws' in fields || (fields.stage === 'finish' && fields.level === 'INFO')) return [];

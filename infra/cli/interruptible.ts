@@ -4,7 +4,7 @@ import { say } from './terminal.ts';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Turns Ctrl-C into an abort, so that the command can clean up after itself. Gives the exit code. */
-export async function interruptible(command: (controller: AbortController) => Promise<number>): Promise<number> {
+export async function interruptible(command: (signal: AbortSignal) => Promise<number>): Promise<number> {
   const controller = new AbortController();
   let interrupted: NodeJS.Signals | undefined;
 
@@ -15,9 +15,9 @@ export async function interruptible(command: (controller: AbortController) => Pr
 
   for (const name of SIGNALS) process.on(name, interrupt);
   try {
-    return await command(controller);
+    return await command(controller.signal);
   } catch (error) {
-    if (!interrupted) throw controller.signal.aborted ? controller.signal.reason : error;
+    if (!interrupted) throw error;
     say('Stopped.');
     return 128 + constants.signals[interrupted];
   } finally {

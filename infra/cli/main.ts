@@ -51,6 +51,8 @@ const OPERATIONS = [
 ];
 
 export async function main(argv: string[]): Promise<void> {
+  for (const stream of [process.stdout, process.stderr])
+    stream.off('error', unlessClosedEarly).on('error', unlessClosedEarly);
   const program = new Command('millrace')
     .description('Typed dataflows on SQS, Lambda and S3 that account for every row of every file')
     .exitOverride();
@@ -64,6 +66,11 @@ export async function main(argv: string[]): Promise<void> {
   } catch (error) {
     process.exitCode = explain(error);
   }
+}
+
+/** A reader such as `head` may have seen enough. */
+function unlessClosedEarly(error: NodeJS.ErrnoException): void {
+  if (error.code !== 'EPIPE') throw error;
 }
 
 function explain(error: unknown): number {

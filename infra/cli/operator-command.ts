@@ -8,13 +8,5 @@ export interface OperatorOptions extends TargetOptions {
 /** Begins a command that works on a deployed stack or on `millrace dev`. */
 export function operatorCommand(program: Command, name: string, description: string): Command {
   const command = program.command(name).description(description).optionsGroup('Which pipeline:');
-  return addTargetOptions(command)
-    .optionsGroup('Options:')
-    .option('--json', 'print the answer as one JSON value')
-    .hook('preAction', () => void process.stdout.off('error', unlessClosedEarly).on('error', unlessClosedEarly));
-}
-
-/** A reader such as `head` may have seen enough. */
-function unlessClosedEarly(error: NodeJS.ErrnoException): void {
-  if (error.code !== 'EPIPE') throw error;
+  return addTargetOptions(command).optionsGroup('Options:').option('--json', 'print the answer as one JSON value');
 }

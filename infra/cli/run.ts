@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { replyOption } from './reply-option.ts';
+import { withOption, type WithFiles } from './with-option.ts';
 
 export interface RunOptions {
   out: string;
@@ -8,7 +9,7 @@ export interface RunOptions {
   chaos?: number;
   to?: string;
   reply?: unknown;
-  with?: [key: string, path: string][];
+  with?: WithFiles;
 }
 
 export function addRun(program: Command): void {
@@ -20,7 +21,7 @@ export function addRun(program: Command): void {
     .option('--out <dir>', 'where each file gets a folder of results', 'out')
     .addOption(new Option('--decide <decision>', 'answer every approval this way').choices(['approve', 'reject']))
     .addOption(replyOption())
-    .option('--with <key=path>', 'put a file in the input bucket first, for fileTable(); repeatable', addFile)
+    .addOption(withOption())
     .option('--json', 'print one object with the reports, requests, faults and cost')
     .option('--chaos <seed>', 'disturb about one AWS call in ten', seed)
     .option('--to <stage>', 'the read stage that takes the files (default: the first)')
@@ -34,10 +35,4 @@ export function addRun(program: Command): void {
 function seed(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A seed is a whole number, such as 7.');
   return Number(text);
-}
-
-function addFile(text: string, earlier: RunOptions['with'] = []): RunOptions['with'] {
-  const [, key, path] = /^(.+?)=(.+)$/.exec(text) ?? [];
-  if (!key || !path) throw new InvalidArgumentError('Give a key and a path, as in reference/prices.csv=./prices.csv.');
-  return [...earlier, [key, path]];
 }

@@ -21,6 +21,8 @@ export interface LocalCloud {
   /** Makes any SDK client the operator, whose calls are never checked, disturbed or counted. */
   clientConfig: { endpoint: string; region: string; credentials: Credentials };
   outputs: Record<string, string>;
+  /** Whether every function that is started ahead of its work has loaded its handler. */
+  warmed: Promise<boolean>;
   /** The stack's calls by service, empty polls apart. `lambda` counts invocations. */
   requests(): Record<string, number>;
   usage(): Usage;
@@ -64,11 +66,20 @@ export async function startLocalCloud(options: LocalCloudOptions): Promise<Local
   try {
     const stack = new Stack(synthesized, endpoint);
     const onClose: Site['onClose'] = (closeOne) => closers.unshift(closeOne);
-    const isIdle = await provision(stack, { endpoint, settings, callers, dispatcher, faults, meter, onClose });
+    const { isIdle, warmed } = await provision(stack, {
+      endpoint,
+      settings,
+      callers,
+      dispatcher,
+      faults,
+      meter,
+      onClose,
+    });
     return {
       endpoint,
       clientConfig: { endpoint, region: stack.region, credentials: callers.admit({ kind: 'operator' }) },
       outputs: Object.fromEntries(stack.outputs().map(({ key, value }) => [key, value])),
+      warmed,
       requests: () => meter.requests(),
       usage: () => meter.usage(),
       faults: () => faults.counts(),

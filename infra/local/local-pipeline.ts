@@ -1,11 +1,18 @@
 import { connect, type Client } from '../../shared/client/index.ts';
 import type { Topology } from '../../shared/pipeline/topology.ts';
+import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
 import { scratchFolder } from '../bundling/scratch-folder.ts';
 import { synthesize, type SynthesizeProps } from '../constructs/synthesize.ts';
-import { startLocalCloud, type LocalCloud, type LocalCloudOptions } from './local-cloud.ts';
+import { startLocalCloud, type LocalCloud, type LocalCloudOptions, type Log } from './local-cloud.ts';
+import { putInput } from './put-input.ts';
 
-export type LocalPipelineOptions = Omit<LocalCloudOptions, 'assemblyDir' | 'stackName'> &
-  Pick<SynthesizeProps, 'extend'>;
+const FAILED_START = 'The function failed to start:';
+
+export type LocalPipelineOptions = Omit<LocalCloudOptions, 'assemblyDir' | 'temporaryAssembly' | 'stackName'> &
+  Pick<SynthesizeProps, 'extend'> & {
+    /** Objects to put in the input bucket, by key. */
+    files?: Record<string, string | Uint8Array>;
+  };
 
 export interface LocalPipeline {
   client: Client;
@@ -20,15 +27,24 @@ export interface LocalPipeline {
 /**
  * Synthesizes a pipeline file's stack and runs it on the local cloud.
  *
+ * @throws InvalidPipeline also when a function cannot load the file, since none would be left to end a run
  * @example
  * const { client, close } = await startLocalPipeline('pipeline.ts');
  * const report = await client.wait((await client.upload('sample.csv')).runId);
  * await close();
  */
 export async function startLocalPipeline(entry: string, options: LocalPipelineOptions = {}): Promise<LocalPipeline> {
-  const { extend, ...cloudOptions } = options;
+  const { extend, files = {}, ...cloudOptions } = options;
   const scratch = scratchFolder();
   let cloud: LocalCloud | undefined;
+  let warming = true;
+  let failure: string | undefined;
+
+  /** Every function fails in the same way, and the error says it once. */
+  function onLog(log: Log): void {
+    if (warming && log.line.startsWith(FAILED_START)) failure ??= log.line;
+    if (failure === undefined) options.onLog?.(log);
+  }
 
   async function close(): Promise<void> {
     await cloud?.close();
@@ -37,8 +53,13 @@ export async function startLocalPipeline(entry: string, options: LocalPipelineOp
 
   try {
     const { assemblyDir, stackName, topology } = synthesize({ entry, outdir: scratch.path, extend });
-    cloud = await startLocalCloud({ ...cloudOptions, assemblyDir, stackName });
+    cloud = await startLocalCloud({ ...cloudOptions, assemblyDir, temporaryAssembly: true, stackName, onLog });
     const client = await connect({ stack: stackName, pipeline: topology.name, aws: cloud.clientConfig });
+    for (const [key, content] of Object.entries(files)) await putInput(client, key, content);
+    if (!(await cloud.warmed) || failure !== undefined) {
+      throw new InvalidPipeline(`${entry}: ${failure ?? `${FAILED_START} its process ended.`}`);
+    }
+    warming = false;
     return { client, cloud, topology, assemblyDir, stackName, close };
   } catch (error) {
     await close();

@@ -6,6 +6,11 @@ import type { Log } from './lambda/instance.ts';
 export interface LocalCloudOptions {
   /** The folder that `cdk synth` writes. */
   assemblyDir: string;
+  /**
+   * Deletes `assemblyDir` at the end, however this process ends.
+   * @default false
+   */
+  temporaryAssembly?: boolean;
   stackName: string;
   /** Disturbs the stack's calls at random. */
   chaos?: Chaos;

@@ -41,8 +41,14 @@ const CHAOS_RETRY_MS = 50;
 /** A dead function's message returns just after its lease has run out. */
 const RETURN_AFTER_LEASES = 1.1;
 
-/** Creates the stack's resources and sets them running. Gives the test of whether they have nothing to do. */
-export async function provision(stack: Stack, site: Site): Promise<() => boolean> {
+export interface Provisioned {
+  isIdle: () => boolean;
+  /** Whether every function that is warmed has loaded its handler. */
+  warmed: Promise<boolean>;
+}
+
+/** Creates the stack's resources and sets them running. */
+export async function provision(stack: Stack, site: Site): Promise<Provisioned> {
   const { settings, dispatcher, faults, meter } = site;
   const { warn } = settings;
   const permissions = new Permissions(stack, warn);
@@ -53,6 +59,7 @@ export async function provision(stack: Stack, site: Site): Promise<() => boolean
   // These start first, so that they load while the emulators do.
   const deadLetterQueues = deadLetterQueueArns(stack);
   for (const { pool, queueArn } of mappings) if (!deadLetterQueues.has(queueArn)) pool.warm();
+  const warmed = Promise.all(pools.flatMap(({ firstStart }) => firstStart ?? [])).then((all) => all.every(Boolean));
 
   const { fauxqs, queues } = await startQueues(stack, site);
   const triggerOptions = { meter, faults, returnMs: settings.leaseMs * RETURN_AFTER_LEASES };
@@ -75,12 +82,14 @@ export async function provision(stack: Stack, site: Site): Promise<() => boolean
   for (const { logicalId, type } of stack.leftOut()) {
     warn(`${logicalId} is left out: the local cloud does not run ${type}.`);
   }
-  return () => !dispatcher.busy && triggers.every(({ idle }) => idle) && !pools.some(({ starting }) => starting);
+  const isIdle = () =>
+    !dispatcher.busy && triggers.every(({ idle }) => idle) && !pools.some(({ starting }) => starting);
+  return { isIdle, warmed };
 }
 
 function createPools(stack: Stack, site: Site): Pool[] {
   const { endpoint, callers, meter, settings } = site;
-  const processes = new Processes();
+  const processes = new Processes(settings.temporaryAssembly ? [settings.assemblyDir] : []);
   site.onClose(() => processes.close());
 
   const localVariables = { [ENVIRONMENT.leaseMs]: String(settings.leaseMs) };

@@ -1,5 +1,4 @@
 import { text } from 'node:stream/consumers';
-import { PutObjectCommand } from '@aws-sdk/client-s3';
 import type { Client, Report, UploadOptions, UploadSource } from '../../shared/client/index.ts';
 import { poll } from '../../shared/client/poll.ts';
 import type { Casualty } from '../../shared/runs/casualties.ts';
@@ -60,8 +59,9 @@ export interface Local {
 export async function startLocal(entry: string, options: LocalOptions = {}): Promise<Local> {
   // CDK and the emulators take seconds to load, which tests of steps should not pay for.
   const { startLocalPipeline } = await import('../local/local-pipeline.ts');
-  const { environment = {}, files = {}, chaos } = options;
+  const { environment = {}, files, chaos } = options;
   const local = await startLocalPipeline(entry, {
+    files,
     chaos: chaos === undefined ? undefined : { seed: chaos },
     extend(millrace) {
       for (const lambda of millrace.functions.values()) {
@@ -72,11 +72,6 @@ export async function startLocal(entry: string, options: LocalOptions = {}): Pro
   });
 
   const { client } = local;
-  for (const [Key, content] of Object.entries(files)) {
-    const object = { Bucket: client.deployment.inputBucket, Key, Body: Buffer.from(content) };
-    await client.services.s3.send(new PutObjectCommand(object));
-  }
-
   return {
     client,
     aws: local.cloud.clientConfig,

@@ -12,6 +12,7 @@ import { printRun } from '../run/summary.ts';
 import { count, printJson, say } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { withLocalPipeline } from '../with-local-pipeline.ts';
+import { readWithFiles } from '../with-option.ts';
 import { printEstimates } from './print-estimates.ts';
 
 /** Below this, a function's warming up outweighs the time that it spends on records. */
@@ -19,7 +20,7 @@ const FEWEST_ROWS_TO_TIME = 2000;
 
 /** Gives the exit code. */
 export async function estimateFile(entry: string, file: string, options: CostOptions): Promise<number> {
-  const { rows, decide, to, json } = options;
+  const { rows, to, json } = options;
   const { stages, settings } = await importPipeline(entry);
   const readers = stages.filter(({ kind }) => kind === 'read').map(({ name }) => name);
   if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
@@ -27,9 +28,9 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
     throw new UsageError(messageOf(error));
   });
 
-  return withLocalPipeline(entry, {}, async (local, signal) => {
+  return withLocalPipeline(entry, { files: await readWithFiles(options.with) }, async (local, signal) => {
     const { runId } = await local.client.upload(file, { to });
-    const report = (await follow(local.client, [runId], { decide }, signal))[0]!;
+    const report = (await follow(local.client, [runId], options, signal))[0]!;
     if (report.status !== 'succeeded' || report.read === 0) {
       printRun(file, report, [], say);
       say('There is no estimate. It needs a sample that has rows, and whose run succeeds.');
@@ -52,7 +53,7 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
 }
 
 function notesOn(sample: Sample, rows: number, hasReduce: boolean): string[] {
-  const inApproval = sample.slices.flat().filter(({ commit }) => sample.approvalStages.includes(commit.stage));
+  const inApproval = sample.feeds.flat(2).filter(({ commit }) => sample.approvalStages.includes(commit.stage));
   const held = inApproval.reduce((sum, { commit }) => sum + commit.counts.in, 0);
   const notes: string[] = [];
 

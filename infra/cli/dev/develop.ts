@@ -1,10 +1,9 @@
 import { InvalidPipeline } from '../../bundling/invalid-pipeline.ts';
 import { startConsole, type RunningConsole } from '../../console/server.ts';
-import type { Log } from '../../local/local-cloud.ts';
 import { startLocalPipeline, type LocalPipeline } from '../../local/local-pipeline.ts';
 import { announceDev } from '../dev-file.ts';
 import type { DevOptions } from '../dev.ts';
-import { describeLog } from '../function-logs.ts';
+import { logPrinter } from '../function-logs.ts';
 import { interruptible } from '../interruptible.ts';
 import { print, say } from '../terminal.ts';
 import { CodeWatcher } from './code-watcher.ts';
@@ -13,7 +12,7 @@ import { checkApart, watchInput } from './input-folder.ts';
 /** Runs until it is interrupted. Gives the exit code. */
 export function develop(entry: string, options: DevOptions): Promise<number> {
   checkApart(options);
-  return interruptible(async ({ signal }) => {
+  return interruptible(async (signal) => {
     const code = new CodeWatcher(entry);
     let local: LocalPipeline | undefined;
     let web: RunningConsole | undefined;
@@ -41,10 +40,7 @@ export function develop(entry: string, options: DevOptions): Promise<number> {
 }
 
 function load(entry: string, signal: AbortSignal): Promise<LocalPipeline> {
-  const onLog = (log: Log) => {
-    if (!signal.aborted) for (const line of describeLog(log, entry)) say(line);
-  };
-  return startLocalPipeline(entry, { onLog, onWarning: say });
+  return startLocalPipeline(entry, { onLog: logPrinter(entry, signal), onWarning: say });
 }
 
 /** Waits for a change that loads. Until then the code that last loaded keeps running. */

@@ -1,9 +1,10 @@
 import { mkdirSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { open, readFile } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { watch } from 'chokidar';
 import type { Client, Report } from '../../../shared/client/index.ts';
 import { messageOf } from '../../../shared/steps/step.ts';
+import { putInput } from '../../local/put-input.ts';
 import type { DevOptions } from '../dev.ts';
 import { saveResults } from '../run/out-folders.ts';
 import { printRun } from '../run/summary.ts';
@@ -24,13 +25,23 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
   const closing = new AbortController();
   const { signal } = closing;
   const latest = new Map<string, string>();
+  let keeping: Promise<unknown> = Promise.resolve();
+
+  async function keep(key: string, path: string): Promise<void> {
+    const kept = keeping.then(async () => putInput(client, key, await readFile(path)));
+    keeping = kept.catch(() => undefined);
+    await kept;
+    say(`${key} is in the bucket, and starts no run: no stage reads it. Put files in ${folders.join(' or ')}.`);
+  }
 
   async function take(path: string): Promise<void> {
     const key = relative(root, path).split(sep).join('/');
     const [to, prefix] = readers.find(([, each]) => key.startsWith(each)) ?? [];
-    if (prefix === undefined)
-      return say(`${key} is left alone: no stage reads it. Put files in ${folders.join(' or ')}.`);
+    if (prefix === undefined) return keep(key, path);
 
+    // A run may look its records up in the folder's other files.
+    await listed;
+    await keeping;
     const body = (await open(path)).createReadStream();
     const { runId } = await client.upload({ name: key.slice(prefix.length), body }, { to });
     latest.set(key, runId);
@@ -54,6 +65,7 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
 
   const ignored = (path: string) => path !== root && STRAY.test(basename(path));
   const watcher = watch(root, { awaitWriteFinish: WRITE_FINISHED, ignored });
+  const listed = new Promise<void>((resolve) => watcher.once('ready', resolve));
   watcher.on('error', (error) => say(`A file in ${input} may go unnoticed: ${messageOf(error)}`));
   watcher.on('all', (event, path) => {
     if (event !== 'add' && event !== 'change') return;

@@ -1,6 +1,4 @@
-import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { PutObjectCommand } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
 import type { Report } from '../../../shared/client/index.ts';
 import { checkUploadable } from '../../../shared/client/upload.ts';
@@ -13,6 +11,7 @@ import type { RunOptions } from '../run.ts';
 import { printJson, say } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { withLocalPipeline } from '../with-local-pipeline.ts';
+import { readWithFiles } from '../with-option.ts';
 import { follow } from './follow.ts';
 import { checkOutFolders, saveResults } from './out-folders.ts';
 import { listWaiting, printRun, printTotals } from './summary.ts';
@@ -23,11 +22,11 @@ const FILES_AT_ONCE = 8;
 export async function runFiles(entry: string, files: string[], options: RunOptions): Promise<number> {
   findPipelineFile(entry);
   await checkFiles(files);
-  for (const [, path] of options.with ?? []) await checkFiles([path]);
+  const objects = await readWithFiles(options.with);
   checkOutFolders(options.out, files);
 
   const chaos = options.chaos === undefined ? undefined : { seed: options.chaos };
-  return withLocalPipeline(entry, { chaos }, (local, signal) => runOn(local, files, options, signal));
+  return withLocalPipeline(entry, { chaos, files: objects }, (local, signal) => runOn(local, files, options, signal));
 }
 
 async function checkFiles(files: string[]): Promise<void> {
@@ -46,11 +45,6 @@ async function runOn({ client, cloud }: LocalPipeline, files: string[], options:
   const { out, json, to } = options;
   const readers = Object.keys(client.deployment.prefixes);
   if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
-
-  for (const [Key, path] of options.with ?? []) {
-    const Body = await readFile(path);
-    await client.services.s3.send(new PutObjectCommand({ Bucket: client.deployment.inputBucket, Key, Body }));
-  }
 
   const together = { concurrency: FILES_AT_ONCE, signal };
   const runIds = await pMap(files, async (file) => (await client.upload(file, { to })).runId, together);

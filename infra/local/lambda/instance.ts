@@ -31,8 +31,8 @@ const MEMORY_CHECK_MS = 100;
 
 /** One process of a function. It runs one invocation at a time. */
 export class Instance {
-  /** Settles when the handler is loaded, or the process has died trying. */
-  readonly started: Promise<void>;
+  /** True when the handler is loaded, and false when the process has died trying. */
+  readonly started: Promise<boolean>;
   readonly ended: Promise<void>;
   readonly #lambda: LambdaFunction;
   readonly #hosting: Hosting;
@@ -109,11 +109,12 @@ export class Instance {
     this.#hosting.processes.kill(this.#child);
   }
 
-  async #start(): Promise<void> {
+  async #start(): Promise<boolean> {
     const { report, ms } = await this.#nextReport(START_UP_MS + this.#lambda.timeoutMs);
     this.#usage.coldStarts++;
     this.#usage.initMs += ms;
     this.#usage.initCpuMs += report?.cpuMs ?? 0;
+    return report !== undefined;
   }
 
   /** Waits within the function's limits of time and memory. There is no report when the process dies. */

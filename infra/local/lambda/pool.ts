@@ -13,6 +13,7 @@ export class Pool {
   readonly #waiting: ((instance: Instance) => void)[] = [];
   #free: Instance[] = [];
   #starting = false;
+  #firstStart: Promise<boolean> | undefined;
   #growth: NodeJS.Timeout | undefined;
   #closed = false;
 
@@ -24,6 +25,11 @@ export class Pool {
 
   get starting(): boolean {
     return this.#starting;
+  }
+
+  /** Whether its first instance came up. Undefined until one is asked for. */
+  get firstStart(): Promise<boolean> | undefined {
+    return this.#firstStart;
   }
 
   /** Sees to it that one instance is ready, or on its way. */
@@ -73,6 +79,7 @@ export class Pool {
     const instance = new Instance(this.lambda, this.#hosting);
     this.#instances.add(instance);
     this.#starting = true;
+    this.#firstStart ??= instance.started;
     void instance.started.then(() => {
       this.#starting = false;
       clearTimeout(this.#growth);

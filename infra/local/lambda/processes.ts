@@ -1,8 +1,9 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess, type ChildProcessByStdio } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { killGroup } from './kill-group.js';
@@ -24,15 +25,18 @@ export interface HostOptions {
 export class Processes {
   readonly #scratch = mkdtempSync(join(tmpdir(), 'millrace-functions-'));
   readonly #running = new Map<number, Promise<void>>();
-  // Detached, so that Ctrl-C in the terminal does not reach it.
-  readonly #reaper = spawn(process.execPath, [REAPER, this.#scratch], {
-    detached: true,
-    env: {},
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  readonly #reaperEnded = new Promise((resolve) => this.#reaper.once('close', resolve).once('error', resolve));
+  readonly #reaper: ChildProcessByStdio<Writable, null, null>;
+  readonly #reaperEnded: Promise<unknown>;
 
-  constructor() {
+  /** @param folders are deleted once the processes have ended */
+  constructor(folders: string[]) {
+    // Detached, so that Ctrl-C in the terminal does not reach it.
+    this.#reaper = spawn(process.execPath, [REAPER, this.#scratch, ...folders], {
+      detached: true,
+      env: {},
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    this.#reaperEnded = new Promise((resolve) => this.#reaper.once('close', resolve).once('error', resolve));
     this.#reaper.stdin.on('error', () => this.#reaper.stdin.destroy());
   }
 

@@ -13,5 +13,4 @@ for await (const line of createInterface({ input: process.stdin })) {
 }
 
 for (const leader of leaders) killGroup(leader);
-const [, , scratchDirectory] = process.argv;
-if (scratchDirectory) rmSync(scratchDirectory, { recursive: true, force: true, maxRetries: 3 });
+for (const folder of process.argv.slice(2)) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });

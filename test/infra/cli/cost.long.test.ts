@@ -6,6 +6,7 @@ import { millrace, useFolder } from '../../support/command.ts';
 const RETAIL = 'examples/retail/pipeline.ts';
 const SAMPLE = 'examples/retail/sample.csv';
 const folder = useFolder();
+writeFileSync(join(folder, 'prices.csv'), 'id,price\n1,70\n');
 
 describe.concurrent('millrace cost', () => {
   it('estimates a file and an idle month, and says what the estimate rests on', async ({ expect }) => {
@@ -24,6 +25,17 @@ describe.concurrent('millrace cost', () => {
     const { code, stdout, stderr } = await millrace(['cost', RETAIL, sample, '--rows', '1000', '--json']);
     expect([code, stdout]).toEqual([1, '']);
     expect(stderr).toMatch(/other\.csv: failed[^]*There is no estimate/);
+  });
+
+  it.for([
+    ['questions.ts', '--reply', '{"hour":9}'],
+    ['priced.ts', '--with', `reference/prices.csv=${join(folder, 'prices.csv')}`],
+  ])('estimates %s with %s', async ([entry, ...flags], { expect }) => {
+    const sample = join(folder, `${entry}.jsonl`);
+    writeFileSync(sample, '{"id":1}\n');
+    const args = ['cost', `test/infra/cli/operate/${entry}`, sample, '--rows', '10', '--json', ...flags];
+    const { code, stdout } = await millrace(args);
+    expect([code, JSON.parse(stdout)]).toMatchObject([0, { rows: 10, sampleRows: 1 }]);
   });
 
   it('refuses a count of rows that is none', async ({ expect }) => {

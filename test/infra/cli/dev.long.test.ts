@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { describeCommands } from './operate/commands.ts';
@@ -18,14 +18,14 @@ describe('millrace dev', () => {
     expect((await fetch(url)).headers.get('content-type')).toContain('text/html');
   });
 
-  it('runs a file that is put in the watched folder, and leaves the others alone', async () => {
+  it('runs a file that is put in the watched folder, and no other', async () => {
     writeOrders('input/astray.jsonl', [{ id: 1, amount: 1 }]);
     writeOrders('input/inbox/download.part', [{ id: 1, amount: 1 }]);
     writeOrders('input/inbox/dropped.jsonl', [{ id: 1, amount: 10 }]);
 
     expect((await dev.event('ended', 1)).report).toMatchObject({ source: { key: 'inbox/dropped.jsonl' } });
     expect(readLines(RESULTS)).toEqual([{ id: 1, total: 20 }]);
-    await eventually(() => expect(dev.stderr()).toContain('astray.jsonl is left alone'));
+    await eventually(() => expect(dev.stderr()).toContain('astray.jsonl is in the bucket, and starts no run'));
     expect(dev.stderr()).not.toContain('download.part');
   });
 
@@ -47,6 +47,13 @@ describe('millrace dev', () => {
     expect(await answer('upload', 'input/inbox/dropped.jsonl', '--wait')).toMatchObject([{ status: 'succeeded' }]);
   });
 
+  it('does so too when only a function cannot load it', async () => {
+    writeFileSync('rate.ts', "if (process.env.MILLRACE_STAGE) throw new Error('No rate.');\nexport const rate = 5;\n");
+    await eventually(() => expect(dev.stderr()).toMatch(/Error: No rate\.\nThe earlier code keeps running/));
+
+    expect(await answer('upload', 'input/inbox/dropped.jsonl', '--wait')).toMatchObject([{ status: 'succeeded' }]);
+  });
+
   it('reloads once it is mended, and runs the folder’s files again behind the same console', async () => {
     writeFileSync('rate.ts', 'export const rate = 3;\n');
     await dev.event('ended', 2);
@@ -55,6 +62,15 @@ describe('millrace dev', () => {
     expect(await answer('runs')).toHaveLength(1);
     const [before, after] = dev.events('ready');
     expect(after.console).toBe(before.console);
+  });
+
+  it('lets a run look records up in another file of the folder', async () => {
+    mkdirSync('input/reference');
+    writeFileSync('input/reference/prices.csv', 'id,price\n1,70\n');
+    copyFileSync(join(import.meta.dirname, 'operate/priced.ts'), 'orders.ts');
+    await dev.event('ended', 3);
+
+    expect(readLines('out/dropped.jsonl/priced.jsonl')).toEqual([{ price: 70 }]);
   });
 
   it('refuses results inside the watched folder', async () => {
