@@ -88,7 +88,7 @@ export class Supplies {
       const cleaning = this.#release(provider, value);
       if (deadline === undefined) await cleaning;
       else if (!(await endsBy(cleaning, patienceEnds(deadline)))) {
-        this.#logger.warn("The clean-up of a resource did not fit in the stage's timeout.");
+        this.#logger.warn(`The clean-up of resource "${this.#nameOf(provider)}" did not fit in the stage's timeout.`);
       }
     }
   }
@@ -97,13 +97,17 @@ export class Supplies {
     try {
       await provider.cleanUp?.(value);
     } catch (error) {
-      this.#logger.warn('The clean-up of a resource threw.', { error: messageOf(error) });
+      this.#logger.warn(`The clean-up of resource "${this.#nameOf(provider)}" threw.`, { error: messageOf(error) });
     }
+  }
+
+  #nameOf(provider: Provider<unknown>): string {
+    return this.#uses.find(({ supply }) => supply === provider)!.resource.name;
   }
 }
 
 /** A clean-up gets a moment even when a record, or another clean-up, has used the time up to the deadline. */
 function patienceEnds(deadline: number): number {
-  const begins = Math.min(Date.now(), deadline + GRACE_MS.records);
-  return Math.max(deadline, begins + GRACE_MS.resources);
+  const latest = deadline + GRACE_MS.records + GRACE_MS.resources;
+  return Math.min(Math.max(deadline, Date.now() + GRACE_MS.records), latest);
 }
