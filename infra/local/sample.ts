@@ -1,3 +1,4 @@
+import type { Feed } from '../../shared/runs/plan.ts';
 import type { Report } from '../../shared/runs/report.ts';
 import { readSlices } from '../../shared/runs/slices.ts';
 import type { LocalPipeline } from './local-pipeline.ts';
@@ -12,9 +13,8 @@ export async function sampleOf(local: LocalPipeline, report: Report, parcelSize:
 
   const { ref } = (await runs.find(report.runId))!;
   const { plan } = (await runs.progress(ref))!;
-  const totals = plan.feeds.filter(({ does }) => does === 'folds').flatMap(({ name, gathers }) => [name, ...gathers]);
   const feeds: Sample['feeds'] = [];
-  for (const feed of plan.feeds.filter(({ name, does }) => does !== 'summary' && !totals.includes(name))) {
+  for (const feed of growingWithRows(plan.feeds)) {
     const slices = [];
     for await (const { nodes } of readSlices(parcels, ref, feed)) slices.push(nodes);
     feeds.push(slices);
@@ -22,4 +22,13 @@ export async function sampleOf(local: LocalPipeline, report: Report, parcelSize:
 
   const approvalStages = topology.stages.filter(({ kind }) => kind === 'approval').map(({ name }) => name);
   return { rows: report.read, feeds, approvalStages, parcelSize, sliceSize: plan.sliceSize, usage: cloud.usage() };
+}
+
+/** The source, and the gathers that its records reach without passing a reduce. */
+function growingWithRows([source, ...gathers]: Feed[]): Feed[] {
+  const growing = [source!];
+  for (const gather of gathers) {
+    if (gather.does !== 'folds' && growing.some((feed) => feed.gathers.includes(gather.name))) growing.push(gather);
+  }
+  return growing.filter(({ does }) => does !== 'summary');
 }

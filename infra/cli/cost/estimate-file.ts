@@ -24,6 +24,10 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
   const { stages, settings } = await importPipeline(entry);
   const readers = stages.filter(({ kind }) => kind === 'read').map(({ name }) => name);
   if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
+  const prefixes = stages.flatMap((stage) => (stage.kind === 'read' ? stage.prefix : []));
+  const [read] = options.with?.find(([key]) => prefixes.some((prefix) => key.startsWith(prefix))) ?? [];
+  if (read !== undefined)
+    throw new UsageError(`--with ${read} would start a second run. Use a key that no stage reads.`);
   await checkUploadable(file).catch((error: unknown) => {
     throw new UsageError(messageOf(error));
   });

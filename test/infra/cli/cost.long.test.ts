@@ -38,6 +38,11 @@ describe.concurrent('millrace cost', () => {
     expect([code, JSON.parse(stdout)]).toMatchObject([0, { rows: 10, sampleRows: 1 }]);
   });
 
+  it('refuses a file beside the sample that would be a run too', async ({ expect }) => {
+    const { code, stderr } = await millrace(['cost', RETAIL, SAMPLE, '--rows', '9', '--with', `inbox/b.csv=${SAMPLE}`]);
+    expect([code, stderr]).toEqual([2, expect.stringContaining('--with inbox/b.csv would start a second run.')]);
+  });
+
   it('refuses a count of rows that is none', async ({ expect }) => {
     const { code, stderr } = await millrace(['cost', RETAIL, SAMPLE, '--rows', '0']);
     expect([code, stderr]).toEqual([2, expect.stringContaining('Expected a whole number from 1.')]);
