@@ -31,7 +31,8 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
     const kept = keeping.then(async () => putInput(client, key, await readFile(path)));
     keeping = kept.catch(() => undefined);
     await kept;
-    say(`${key} is in the bucket, and starts no run: no stage reads it. Put files in ${folders.join(' or ')}.`);
+    const hint = folders.length > 0 ? ` Files in ${folders.join(' or ')} do.` : '';
+    say(`${key} is in the bucket for fileTable(), and starts no run.${hint}`);
   }
 
   async function take(path: string): Promise<void> {

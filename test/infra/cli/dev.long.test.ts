@@ -25,7 +25,9 @@ describe('millrace dev', () => {
 
     expect((await dev.event('ended', 1)).report).toMatchObject({ source: { key: 'inbox/dropped.jsonl' } });
     expect(readLines(RESULTS)).toEqual([{ id: 1, total: 20 }]);
-    await eventually(() => expect(dev.stderr()).toContain('astray.jsonl is in the bucket, and starts no run'));
+    await eventually(() =>
+      expect(dev.stderr()).toContain('astray.jsonl is in the bucket for fileTable(), and starts no run'),
+    );
     expect(dev.stderr()).not.toContain('download.part');
   });
 
