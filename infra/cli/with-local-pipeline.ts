@@ -9,14 +9,19 @@ export function withLocalPipeline(
   options: LocalPipelineOptions,
   command: (local: LocalPipeline, signal: AbortSignal) => Promise<number>,
 ): Promise<number> {
-  return interruptible(async (signal) => {
+  return interruptible(async (interrupted) => {
+    // Every function loads the pipeline file, so once one cannot, none may be left to end the run.
+    const unloadable = new AbortController();
+    const onFailedStart = (error: Error) => unloadable.abort(error);
+    const signal = AbortSignal.any([interrupted, unloadable.signal]);
     const onLog = logPrinter(entry, signal);
     (process.stderr.isTTY ? showProgress : say)('Starting the local cloud…');
     const { startLocalPipeline } = await import('../local/local-pipeline.ts');
-    const local = await startLocalPipeline(entry, { onLog, onWarning: say, ...options });
+    const local = await startLocalPipeline(entry, { onLog, onWarning: say, onFailedStart, signal, ...options });
     try {
-      signal.throwIfAborted();
       return await command(local, signal);
+    } catch (error) {
+      throw unloadable.signal.reason ?? error;
     } finally {
       await local.close();
     }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { connect, type Client } from '../../shared/client/index.ts';
 import type { Topology } from '../../shared/pipeline/topology.ts';
 import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
@@ -12,6 +13,10 @@ export type LocalPipelineOptions = Omit<LocalCloudOptions, 'assemblyDir' | 'temp
   Pick<SynthesizeProps, 'extend'> & {
     /** Objects to put in the input bucket, by key. */
     files?: Record<string, string | Uint8Array>;
+    /** Gives up waiting for the functions to load. */
+    signal?: AbortSignal;
+    /** Hears of a function that cannot load the file later on, when the others have. */
+    onFailedStart?: (error: InvalidPipeline) => void;
   };
 
 export interface LocalPipeline {
@@ -34,7 +39,7 @@ export interface LocalPipeline {
  * await close();
  */
 export async function startLocalPipeline(entry: string, options: LocalPipelineOptions = {}): Promise<LocalPipeline> {
-  const { extend, files = {}, ...cloudOptions } = options;
+  const { extend, files = {}, signal, onFailedStart, ...cloudOptions } = options;
   const scratch = scratchFolder();
   let cloud: LocalCloud | undefined;
   let warming = true;
@@ -42,7 +47,10 @@ export async function startLocalPipeline(entry: string, options: LocalPipelineOp
 
   /** Every function fails in the same way, and the error says it once. */
   function onLog(log: Log): void {
-    if (warming && log.line.startsWith(FAILED_START)) failure ??= log.line;
+    if (log.line.startsWith(FAILED_START)) {
+      if (warming) failure ??= log.line;
+      else onFailedStart?.(new InvalidPipeline(`${entry}: ${log.line}`));
+    }
     if (failure === undefined) options.onLog?.(log);
   }
 
@@ -56,8 +64,8 @@ export async function startLocalPipeline(entry: string, options: LocalPipelineOp
     cloud = await startLocalCloud({ ...cloudOptions, assemblyDir, temporaryAssembly: true, stackName, onLog });
     const client = await connect({ stack: stackName, pipeline: topology.name, aws: cloud.clientConfig });
     for (const [key, content] of Object.entries(files)) await putInput(client, key, content);
-    if (!(await cloud.warmed) || failure !== undefined) {
-      throw new InvalidPipeline(`${entry}: ${failure ?? `${FAILED_START} its process ended.`}`);
+    if (!(await unlessAborted(cloud.warmed, signal)) || failure !== undefined) {
+      throw new InvalidPipeline(`${entry}: ${failure ?? `${FAILED_START} its process ended or timed out.`}`);
     }
     warming = false;
     return { client, cloud, topology, assemblyDir, stackName, close };
@@ -65,4 +73,13 @@ export async function startLocalPipeline(entry: string, options: LocalPipelineOp
     await close();
     throw error;
   }
+}
+
+async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  signal.throwIfAborted();
+  const done = new AbortController();
+  await Promise.race([work, once(signal, 'abort', done)]).finally(() => done.abort());
+  signal.throwIfAborted();
+  return work;
 }

@@ -40,7 +40,7 @@ export function develop(entry: string, options: DevOptions): Promise<number> {
 }
 
 function load(entry: string, signal: AbortSignal): Promise<LocalPipeline> {
-  return startLocalPipeline(entry, { onLog: logPrinter(entry, signal), onWarning: say });
+  return startLocalPipeline(entry, { onLog: logPrinter(entry, signal), onWarning: say, signal });
 }
 
 /** Waits for a change that loads. Until then the code that last loaded keeps running. */

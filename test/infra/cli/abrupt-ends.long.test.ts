@@ -5,6 +5,7 @@ import { millrace, ROOT, useFolder } from '../../support/command.ts';
 import { eventually } from './operate/use-dev.ts';
 
 const CONVERT = join(ROOT, 'examples/convert/pipeline.ts');
+const SAMPLE = join(ROOT, 'examples/retail/sample.csv');
 const folder = useFolder();
 
 function start(...args) {
@@ -15,7 +16,7 @@ function start(...args) {
 }
 
 it('finishes a run whose output nobody reads', async () => {
-  const { running, cwd, left } = start('run', CONVERT, join(ROOT, 'examples/retail/sample.csv'));
+  const { running, cwd, left } = start('run', CONVERT, SAMPLE);
   running.child.stdout.destroy();
   running.child.stderr.destroy();
 
@@ -30,4 +31,23 @@ it('leaves no temporary folder when it is killed', async () => {
 
   running.child.kill('SIGKILL');
   await eventually(() => expect(left()).toEqual([]));
+});
+
+it.for([
+  ['run', SAMPLE],
+  ['dev', '--port', '0'],
+])('stops %s at Ctrl-C while a function is stuck loading', async ([command, ...rest]) => {
+  const { running, left } = start(command, join(import.meta.dirname, 'operate/stuck.ts'), ...rest);
+  await eventually(() => expect(running.seen.stderr).toContain('Connecting.'));
+  running.child.kill('SIGINT');
+
+  expect([(await running).code, left()]).toEqual([130, []]);
+});
+
+it('ends a run once its functions can no longer load', async () => {
+  const { running, left } = start('run', join(import.meta.dirname, 'operate/outage.ts'), SAMPLE);
+  const { code, stderr } = await running;
+
+  expect([code, left()]).toEqual([2, []]);
+  expect(stderr).toContain('outage.ts: The function failed to start: Error: The service is down.');
 });

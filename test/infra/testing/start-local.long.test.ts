@@ -11,7 +11,7 @@ afterEach(() => vi.unstubAllEnvs());
 
 it.for([
   ['throws as it loads', { environment: { FAULT: 'throws' } }, 'failed to start: Error: There is no key.'],
-  ['exits as it loads', { environment: { FAULT: 'exits' } }, 'failed to start: its process ended.'],
+  ['exits as it loads', { environment: { FAULT: 'exits' } }, 'failed to start: its process ended or timed out.'],
   ['is given a file with no content', { files: { 'rates.csv': undefined } }, 'undefined'],
 ])('rejects, and leaves nothing behind, when the pipeline %s', async ([, options, message]) => {
   const temporary = mkdtempSync(join(folder, 'tmp-'));
