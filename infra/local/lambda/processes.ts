@@ -29,7 +29,7 @@ export class Processes {
   readonly #reaperEnded: Promise<unknown>;
 
   /** @param folders are deleted once the processes have ended */
-  constructor(folders: string[]) {
+  constructor(folders: string[] = []) {
     // Detached, so that Ctrl-C in the terminal does not reach it.
     this.#reaper = spawn(process.execPath, [REAPER, this.#scratch, ...folders], {
       detached: true,
