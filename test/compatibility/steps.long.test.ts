@@ -1,0 +1,3 @@
+import { itEndsEachRunOf } from './stored.ts';
+
+itEndsEachRunOf('steps');
