@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { readOptionProblems, type ReadOptions } from '../../shared/formats/reading.ts';
+import { readOptionProblems, type ReadOptions } from '../../shared/formats/read-options.ts';
 import { UsageError } from './usage-error.ts';
 
 export interface InitOptions {

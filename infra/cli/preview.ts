@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import type { Checked } from '../../shared/formats/check-schema.ts';
+import { Doubts } from '../../shared/formats/doubts.ts';
 import { SEGMENT } from '../../shared/formats/limits.ts';
 import { printable } from '../../shared/formats/printable.ts';
 import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
@@ -53,14 +54,18 @@ async function printRecords({ schema, options, intake }: ReadStage, file: Source
 
   const check = reader.checker(layout);
   const counts = { read: 0, rejected: 0, failed: 0 };
+  const doubts = new Doubts();
   for await (const segment of reader.cut(file, layout, undefined, SEGMENT)) {
     let output = '';
-    for (const { line, value, problem } of reader.parse(segment, layout).slice(0, limit - counts.read)) {
+    for (const { line, value, problem, doubts: ofRow = [] } of reader
+      .parse(segment, layout)
+      .slice(0, limit - counts.read)) {
       counts.read += 1;
       try {
         const checked: Checked = problem === undefined ? await check(value) : { reason: problem };
         if ('value' in checked) {
           output += `${printable(jsonLine(checked.value))}\n`;
+          for (const doubt of [...ofRow, ...(checked.doubts ?? [])]) doubts.add(doubt, line);
           continue;
         }
         counts.rejected += 1;
@@ -73,6 +78,7 @@ async function printRecords({ schema, options, intake }: ReadStage, file: Source
     if (!process.stdout.write(output)) await once(process.stdout, 'drain');
     if (counts.read >= limit) break;
   }
+  for (const warning of doubts.warnings) say(`Warning: ${warning}`);
   say(`Read ${counts.read}, rejected ${counts.rejected}${counts.failed > 0 ? `, failed ${counts.failed}` : ''}.`);
   if (counts.failed > 0) process.exitCode = EXIT.failed;
 }

@@ -1,8 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Doubt } from './doubts.ts';
 import { printable } from './printable.ts';
 import { quoted } from './quoted.ts';
 
-export type Checked = { value: unknown } | { reason: string };
+export type Checked = { value: unknown; doubts?: Doubt[] } | { reason: string };
 
 const MOST_ISSUES = 5;
 

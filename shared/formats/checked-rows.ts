@@ -2,7 +2,8 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Checked } from './check-schema.ts';
 import { createFileReader } from './file-reader.ts';
 import { SEGMENT } from './limits.ts';
-import type { ReadOptions, SourceFile } from './reading.ts';
+import type { ReadOptions } from './read-options.ts';
+import type { SourceFile } from './reading.ts';
 
 /**
  * Reads a whole file in one process.

@@ -1,7 +1,8 @@
 import { notReadable } from './bytes/signatures.ts';
 import type { TextHead } from './bytes/text-head.ts';
 import { jsonRow } from './json/exact-json.ts';
-import type { Format, ReadOptions } from './reading.ts';
+import type { Format } from './option-rule.ts';
+import type { ReadOptions } from './read-options.ts';
 
 const STARTS_LIKE_JSON = /^\s*(?:\{\s*["}]|\[\s*(?:[[{\]]|$))/;
 const STARTS_LIKE_LIST = /^\s*\[\s*(?:"[^"]*"|-?[\d.]+|true|false|null)\s*(?:,|\]\s*$)/;

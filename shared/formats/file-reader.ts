@@ -4,22 +4,14 @@ import { cutRecords } from './bytes/cut-records.ts';
 import type { Framing } from './bytes/framing.ts';
 import { lineFraming } from './bytes/lines.ts';
 import { isZip } from './bytes/signatures.ts';
+import { conventionGiven } from './fields/convention-options.ts';
 import { jsonFraming } from './json/json-framing.ts';
 import { parseJsonLines, parseJsonValues } from './json/parse-json.ts';
 import { LIMITS, sizeInWords } from './limits.ts';
 import { parseLines } from './parse-lines.ts';
 import { UnreadableFile } from './reading.ts';
-import type {
-  Cursor,
-  Layout,
-  ReadOptions,
-  Row,
-  Segment,
-  SegmentLimits,
-  Shape,
-  SourceFile,
-  TextStorage,
-} from './reading.ts';
+import type { ReadOptions } from './read-options.ts';
+import type { Cursor, Layout, Row, Segment, SegmentLimits, Shape, SourceFile, TextStorage } from './reading.ts';
 import { checkerFor, type Checker } from './schema/checker.ts';
 import { columnsOf, type Columns } from './schema/columns.ts';
 import { keyMatcher } from './schema/match-keys.ts';
@@ -74,14 +66,8 @@ async function survey(
   const file = isZip(head) ? source : withHead(source, head);
   const findings = await (isZip(head) ? surveySheet(file, columns, options) : surveyText(file, head, columns, options));
 
-  const { dateOrder, decimalMark, timeZone } = options;
   const counts1904 = findings.shape.format === 'xlsx' && findings.shape.counts1904;
-  const given = {
-    ...(dateOrder && { dateOrder }),
-    ...(decimalMark && { decimalMark }),
-    ...(timeZone && { timeZone }),
-    ...(counts1904 && { counts1904 }),
-  };
+  const given = { ...conventionGiven(options), ...(counts1904 && { counts1904 }) };
   const layout = { ...findings, given, conventions: {} };
   if (!columns || manyWriters) return layout;
 

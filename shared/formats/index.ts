@@ -13,4 +13,4 @@ export const field = { text, integer, bigint, decimal, money, boolean, date, dat
 
 export type { Field } from './fields/field.ts';
 export { row, type RecordOf, type RowSchema } from './fields/row.ts';
-export type { ReadOptions } from './reading.ts';
+export type { ReadOptions } from './read-options.ts';

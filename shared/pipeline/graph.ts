@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { ReadOptions } from '../formats/reading.ts';
+import type { ReadOptions } from '../formats/read-options.ts';
 import type { Decision } from '../runs/decision.ts';
 import type { Gathering } from '../steps/gathering.ts';
 import type { Reducer } from '../steps/reducer.ts';

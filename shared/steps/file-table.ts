@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { readOptionProblems, type ReadOptions, type SourceFile } from '../formats/reading.ts';
+import { readOptionProblems, type ReadOptions } from '../formats/read-options.ts';
+import type { SourceFile } from '../formats/reading.ts';
 import { DefinitionError, requireFunction, requireSchema, requireText, shown } from '../pipeline/definition-error.ts';
 import { milliseconds, type Duration } from '../pipeline/duration.ts';
 import type { Attempt } from './attempt.ts';

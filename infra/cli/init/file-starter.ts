@@ -1,4 +1,5 @@
-import { UnreadableFile, type ReadOptions } from '../../../shared/formats/reading.ts';
+import type { ReadOptions } from '../../../shared/formats/read-options.ts';
+import { UnreadableFile } from '../../../shared/formats/reading.ts';
 import { printable } from '../../../shared/formats/printable.ts';
 import { localFile } from '../local-file.ts';
 import { inferSchema, type InferredColumn, type InferredSchema } from './infer-schema.ts';

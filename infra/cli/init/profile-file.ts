@@ -1,7 +1,8 @@
 import { isRecord } from '../../../shared/formats/fields/row.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 import { SEGMENT } from '../../../shared/formats/limits.ts';
-import { UnreadableFile, type Layout, type ReadOptions, type SourceFile } from '../../../shared/formats/reading.ts';
+import type { ReadOptions } from '../../../shared/formats/read-options.ts';
+import { UnreadableFile, type Layout, type SourceFile } from '../../../shared/formats/reading.ts';
 import { uniqueNames } from '../../../shared/formats/table/unique-names.ts';
 import { ColumnProfile } from './column-profile.ts';
 

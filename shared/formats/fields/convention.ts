@@ -1,4 +1,8 @@
+import type { Doubt } from '../doubts.ts';
+import { quoted } from '../quoted.ts';
+
 export type DecimalMark = '.' | ',';
+export type MoneyUnit = 'major' | 'minor';
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 /** How one column of one file writes its values. Where a part is absent, only values that need no guess are read. */
@@ -11,6 +15,7 @@ export interface Convention {
   counts1904?: boolean;
   /** The sign or code beside amounts of money. */
   currency?: string;
+  moneyUnit?: MoneyUnit;
   timeZone?: string;
 }
 
@@ -21,4 +26,25 @@ export class Misfit {
   constructor(message: string) {
     this.message = message;
   }
+}
+
+/** A value that is read, though perhaps not as its writer meant. The finding goes on from the column's name. */
+export class Doubtful<T> {
+  readonly value: T;
+  readonly #doubt: Doubt;
+
+  constructor(value: T, doubt: Doubt) {
+    this.value = value;
+    this.#doubt = doubt;
+  }
+
+  about(column: string): Doubt {
+    return { ...this.#doubt, finding: `Column ${quoted(column)} ${this.#doubt.finding}` };
+  }
+}
+
+export type Reading<T> = T | Misfit | Doubtful<T>;
+
+export function valueOf<T>(reading: T | Doubtful<T>): T {
+  return reading instanceof Doubtful ? reading.value : reading;
 }

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { knownOptions } from '../../pipeline/definition-error.ts';
-import { Misfit, type Convention } from './convention.ts';
+import { Misfit, valueOf, type Convention, type Reading } from './convention.ts';
 import { A_BOOLEAN, A_FUNCTION, A_LIST, checkKinds, testOf, type Kind, type Rule, type Test } from './rules.ts';
 
 export interface FieldOptions<T, Optional extends boolean = boolean> {
@@ -41,11 +41,13 @@ export type FieldKind = 'text' | 'integer' | 'decimal' | 'money' | 'boolean' | '
 
 export interface FieldType<T> {
   kind: FieldKind;
+  /** The most decimal places that a value can have, where the type limits them. */
+  decimals?: number | undefined;
   /** What a blank value is told. */
   expected: Misfit;
   /** The options that this type adds. */
   options: Record<string, Kind>;
-  read: (value: unknown, convention: Convention) => T | Misfit;
+  read: (value: unknown, convention: Convention) => Reading<T>;
   /** Called once the options are known to be sound. */
   tests: () => (Test<T> | undefined)[];
 }
@@ -54,14 +56,20 @@ export interface FieldType<T> {
 export class Field<T> implements StandardSchemaV1<unknown, T> {
   readonly '~standard': StandardSchemaV1.Props<unknown, T>;
   readonly kind: FieldKind;
+  /** @internal The most decimal places that a value can have, where the type limits them. */
+  readonly decimals?: number | undefined;
+  /** @internal Whether a function of the user's changes the text before it is read. */
+  readonly cleans?: boolean | undefined;
   readonly optional: boolean;
   readonly aliases: readonly string[];
   /** The value as the type gets it: cleaned, and undefined when blank. */
   readonly prepare: (value: unknown) => unknown;
-  readonly read: (value: unknown, convention: Convention) => T | Misfit;
+  readonly read: (value: unknown, convention: Convention) => Reading<T>;
 
   constructor(parts: Omit<Field<T>, '~standard'>) {
     this.kind = parts.kind;
+    this.decimals = parts.decimals;
+    this.cleans = parts.cleans;
     this.optional = parts.optional;
     this.aliases = parts.aliases;
     this.prepare = parts.prepare;
@@ -71,7 +79,7 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
       vendor: 'millrace',
       validate: (input) => {
         const value = this.read(input, {});
-        return value instanceof Misfit ? { issues: [{ message: value.message }] } : { value };
+        return value instanceof Misfit ? { issues: [{ message: value.message }] } : { value: valueOf(value) };
       },
     };
   }
@@ -120,17 +128,19 @@ export function defineField<T, Optional extends boolean>(
     return trimmed === '' || (blankTexts.size > 0 && blankTexts.has(trimmed.toLowerCase())) ? undefined : text;
   }
 
-  function read(input: unknown, convention: Convention): T | null | Misfit {
+  function read(input: unknown, convention: Convention): Reading<T> | null {
     const prepared = prepare(input);
     if (prepared === undefined) return optional ? null : (custom ?? type.expected);
     const value = type.read(prepared, convention);
     if (value instanceof Misfit) return custom ?? value;
     for (const test of tests) {
-      const misfit = test(value);
+      const misfit = test(valueOf(value));
       if (misfit) return misfit;
     }
     return value;
   }
 
-  return new Field({ kind: type.kind, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
+  const { kind, decimals } = type;
+  const cleans = clean !== undefined;
+  return new Field({ kind, decimals, cleans, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
 }

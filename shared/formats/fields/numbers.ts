@@ -29,6 +29,7 @@ export interface MoneyOptions<Optional extends boolean> extends NumberOptions<nu
 const WHOLE = new Misfit('expected a whole number');
 const NUMBER = new Misfit('expected a number');
 const AMOUNT = new Misfit('expected an amount of money');
+const NOT_MINOR = new Misfit('expected a whole number of minor units, as the moneyUnit option says');
 const TOO_LARGE = new Misfit('a number beyond 2^53 would lose digits. Read it with field.bigint() or field.text()');
 const SHORTENED = new Misfit(
   'a spreadsheet has dropped its last digits. Format the column as text or as a number, and export it again',
@@ -48,6 +49,7 @@ export function integer<Optional extends boolean = false>(
 ): Field<OrBlank<number, Optional>> {
   return defineField('integer', options, {
     kind: 'integer',
+    decimals: 0,
     expected: WHOLE,
     read: readInteger,
     ...numberRules(options),
@@ -58,7 +60,13 @@ export function integer<Optional extends boolean = false>(
 export function bigint<Optional extends boolean = false>(
   options: NumberOptions<bigint, Optional> = {},
 ): Field<OrBlank<bigint, Optional>> {
-  return defineField('bigint', options, { kind: 'integer', expected: WHOLE, read: readWhole, ...numberRules(options) });
+  return defineField('bigint', options, {
+    kind: 'integer',
+    decimals: 0,
+    expected: WHOLE,
+    read: readWhole,
+    ...numberRules(options),
+  });
 }
 
 /** A floating-point number. */
@@ -92,13 +100,14 @@ export function money<Optional extends boolean = false>(
   const tooFine = new Misfit(`expected an amount with at most ${decimals} decimal places`);
 
   function read(value: unknown, convention: Convention): number | Misfit {
-    const number = amountIn(typeof value === 'number' ? meantAmount(value, decimals) : value, convention) ?? AMOUNT;
-    return number instanceof Misfit ? number : safe(scaled(number, decimals) ?? tooFine);
+    const [places, misfit] = convention.moneyUnit === 'minor' ? [0, NOT_MINOR] : [decimals, tooFine];
+    const number = amountIn(typeof value === 'number' ? meantAmount(value, places) : value, convention) ?? AMOUNT;
+    return number instanceof Misfit ? number : safe(scaled(number, places) ?? misfit);
   }
 
   const rules = numberRules(options);
   const known = { ...rules.options, decimals: A_NUMBER };
-  return defineField('money', options, { kind: 'money', expected: AMOUNT, read, ...rules, options: known });
+  return defineField('money', options, { kind: 'money', decimals, expected: AMOUNT, read, ...rules, options: known });
 }
 
 /** 1234.56 - 1200 is 34.559999999999945 in binary, and means 34.56. Less than a millionth of a minor unit is noise. */

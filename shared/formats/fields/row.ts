@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { DefinitionError } from '../../pipeline/definition-error.ts';
+import type { Doubt } from '../doubts.ts';
 import { quoted } from '../quoted.ts';
-import { Misfit, type Convention } from './convention.ts';
+import { Doubtful, Misfit, type Convention } from './convention.ts';
 import { Field } from './field.ts';
 
 export type RowShape = Record<string, StandardSchemaV1>;
@@ -10,12 +11,13 @@ export type RowShape = Record<string, StandardSchemaV1>;
 export type RecordOf<Schema extends StandardSchemaV1> = StandardSchemaV1.InferOutput<Schema>;
 
 type Output<Shape extends RowShape> = { -readonly [Name in keyof Shape]: RecordOf<Shape[Name]> };
-type Result<T> = StandardSchemaV1.Result<T>;
+type Result<T> = StandardSchemaV1.Result<T> & { doubts?: Doubt[] };
 type Validator<T> = (value: unknown) => Result<T> | Promise<Result<T>>;
 
 interface Draft {
   record: Record<string, unknown>;
   issues: StandardSchemaV1.Issue[];
+  doubts: Doubt[] | undefined;
 }
 
 export class RowSchema<Shape extends RowShape = RowShape> implements StandardSchemaV1<unknown, Output<Shape>> {
@@ -43,7 +45,7 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
 
     return (input) => {
       if (!isRecord(input)) return { issues: [{ message: 'expected an object' }] };
-      const draft: Draft = { record: { ...template }, issues: [] };
+      const draft: Draft = { record: { ...template }, issues: [], doubts: undefined };
       let pending: Promise<void> | undefined;
 
       for (const { name, schema, read, convention, inherited } of columns) {
@@ -51,6 +53,7 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
         if (read) {
           const value: unknown = read(cell, convention);
           if (value instanceof Misfit) draft.issues.push({ message: value.message, path: [name] });
+          else if (value instanceof Doubtful) take(draft, name, { value: value.value, doubts: [value.about(name)] });
           else draft.record[name] = value;
           continue;
         }
@@ -63,9 +66,10 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
   }
 }
 
-function take({ record, issues }: Draft, name: string, result: Result<unknown>): void {
-  if (!result.issues) record[name] = result.value;
-  else for (const issue of result.issues) issues.push(within(name, issue));
+function take(draft: Draft, name: string, result: Result<unknown>): void {
+  if (!result.issues) draft.record[name] = result.value;
+  else for (const issue of result.issues) draft.issues.push(within(name, issue));
+  if (result.doubts) (draft.doubts ??= []).push(...result.doubts);
 }
 
 /** The rest of an issue may name its rule. Some libraries keep the message in a getter, which a spread leaves out. */
@@ -79,8 +83,9 @@ async function takeLater(draft: Draft, name: string, result: Promise<Result<unkn
   take(draft, name, settled);
 }
 
-function conclude<Shape extends RowShape>({ record, issues }: Draft): Result<Output<Shape>> {
-  return issues.length > 0 ? { issues } : { value: record as Output<Shape> };
+function conclude<Shape extends RowShape>({ record, issues, doubts }: Draft): Result<Output<Shape>> {
+  if (issues.length > 0) return { issues };
+  return doubts ? { value: record as Output<Shape>, doubts } : { value: record as Output<Shape> };
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

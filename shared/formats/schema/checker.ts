@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { toChecked, type Checked } from '../check-schema.ts';
-import { Misfit } from '../fields/convention.ts';
+import type { Doubt } from '../doubts.ts';
+import { Doubtful, Misfit, valueOf } from '../fields/convention.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
 import type { Layout } from '../reading.ts';
 import type { Columns } from './columns.ts';
@@ -24,6 +25,7 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
   return (value) => {
     if (!isRecord(value)) return toChecked(validate(value), value);
     const record = { ...value };
+    const doubts: Doubt[] = [];
     for (const { name, field, convention, foreign: rule } of foreign) {
       if (!Object.hasOwn(record, name)) continue;
       const cell = record[name];
@@ -31,8 +33,15 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
       const isBlank = typeof cell === 'string' && cell.trim() === '';
       const read = isBlank ? rule?.blank : field ? field.read(cell, convention) : cell;
       if (read instanceof Misfit) return toChecked({ issues: [{ message: read.message, path: [name] }] }, value);
-      record[name] = read;
+      if (read instanceof Doubtful) doubts.push(read.about(name));
+      record[name] = valueOf(read);
     }
-    return toChecked(validate(record), value);
+    return withDoubts(toChecked(validate(record), value), doubts);
   };
+}
+
+function withDoubts(checked: Checked | Promise<Checked>, doubts: Doubt[]): Checked | Promise<Checked> {
+  if (doubts.length === 0) return checked;
+  if (checked instanceof Promise) return checked.then((settled) => withDoubts(settled, doubts));
+  return 'value' in checked ? { value: checked.value, doubts: [...doubts, ...(checked.doubts ?? [])] } : checked;
 }

@@ -20,6 +20,6 @@ export function keyMatcher(columns: Columns | undefined): (row: Row) => Row {
       last = { keys, names, differs: names.some((name, index) => name !== keys[index]) };
     }
     if (!last.differs) return row;
-    return { line: row.line, value: Object.fromEntries(keys.map((key, index) => [last.names[index], value[key]])) };
+    return { ...row, value: Object.fromEntries(keys.map((key, index) => [last.names[index], value[key]])) };
   };
 }

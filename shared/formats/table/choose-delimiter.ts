@@ -1,5 +1,6 @@
 import { quoted } from '../quoted.ts';
-import { UnreadableFile, type ReadOptions } from '../reading.ts';
+import type { ReadOptions } from '../read-options.ts';
+import { UnreadableFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { countMatches } from '../schema/match-columns.ts';
 import { commonest, findHeader, looksLikeData } from './find-header.ts';

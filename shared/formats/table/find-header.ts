@@ -1,5 +1,6 @@
 import { quoted } from '../quoted.ts';
-import { UnreadableFile, type Cursor, type ReadOptions } from '../reading.ts';
+import type { ReadOptions } from '../read-options.ts';
+import { UnreadableFile, type Cursor } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { countMatches } from '../schema/match-columns.ts';
 

@@ -1,6 +1,7 @@
 import { damagedRow, unitBytes } from '../bytes/decode.ts';
 import type { TextHead } from '../bytes/text-head.ts';
-import { UnreadableFile, type Cursor, type Dialect, type ReadOptions } from '../reading.ts';
+import type { ReadOptions } from '../read-options.ts';
+import { UnreadableFile, type Cursor, type Dialect } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { chooseDelimiter } from './choose-delimiter.ts';
 import { looksLikeData, SAMPLE_ROWS } from './find-header.ts';

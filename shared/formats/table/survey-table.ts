@@ -1,6 +1,7 @@
 import { LIMITS, sizeInWords } from '../limits.ts';
 import { quoted, quotedList } from '../quoted.ts';
-import { UnreadableFile, type Cursor, type Detected, type ReadOptions, type Table } from '../reading.ts';
+import type { ReadOptions } from '../read-options.ts';
+import { UnreadableFile, type Cursor, type Detected, type Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { checkColumns } from '../schema/match-columns.ts';
 import { commonest, findHeader, isFilled, looksLikeData, type SampleRow } from './find-header.ts';

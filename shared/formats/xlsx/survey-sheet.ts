@@ -1,5 +1,6 @@
 import { quoted, quotedList } from '../quoted.ts';
-import { UnreadableFile, type ReadOptions, type SourceFile } from '../reading.ts';
+import type { ReadOptions } from '../read-options.ts';
+import { UnreadableFile, type SourceFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import type { Findings } from '../survey-text.ts';
 import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';

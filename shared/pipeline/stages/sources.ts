@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { readOptionProblems, type ReadOptions } from '../../formats/reading.ts';
+import { CONVENTION_RULES, type ConventionOptions } from '../../formats/fields/convention-options.ts';
+import { readOptionProblems, type ReadOptions } from '../../formats/read-options.ts';
 import { DefinitionError, knownOptions, shown, wholeNumber } from '../definition-error.ts';
 import { stageBase } from '../draft.ts';
 import { milliseconds, type Duration } from '../duration.ts';
@@ -21,9 +22,9 @@ export interface FilesOptions extends FunctionOptions {
 
 export interface SourceOptions extends ReadOptions, FilesOptions {}
 
-const CONVENTIONS = ['dateOrder', 'decimalMark', 'timeZone'] as const;
+const CONVENTIONS = Object.keys(CONVENTION_RULES);
 
-export interface ReceiveOptions extends FilesOptions, Pick<ReadOptions, (typeof CONVENTIONS)[number]> {
+export interface ReceiveOptions extends FilesOptions, ConventionOptions {
   /**
    * The most messages in one run, 1 to 10,000.
    * @default 1000

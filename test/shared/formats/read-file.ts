@@ -1,3 +1,4 @@
+import { Doubts } from '../../../shared/formats/doubts.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 
 /** A file in memory that arrives in chunks of the given size, or in two that meet at `splitAt`. */
@@ -27,22 +28,26 @@ export async function read(content, settings = {}) {
   const check = reader.checker(layout);
   const result = { ...layout, records: [], lines: [], rejected: [] };
 
+  const doubts = new Doubts();
   let cursor;
   do {
     const segments = [];
     for await (const segment of reader.cut(file, layout, cursor, limits)) {
       if (segments.push(segment) === perCall) break;
     }
-    for (const { line, value, problem } of segments.flatMap((segment) => reader.parse(segment, layout))) {
+    for (const { line, value, problem, doubts: ofRow = [] } of segments.flatMap((segment) =>
+      reader.parse(segment, layout),
+    )) {
       const checked = problem === undefined ? await check(value) : { reason: problem };
       if ('reason' in checked) {
         result.rejected.push({ line, reason: checked.reason, record: value });
       } else {
         result.records.push(checked.value);
         result.lines.push(line);
+        for (const doubt of [...ofRow, ...(checked.doubts ?? [])]) doubts.add(doubt, line);
       }
     }
     cursor = overTheWire(segments.at(-1)?.next);
   } while (cursor);
-  return result;
+  return { ...result, warnings: [...layout.warnings, ...doubts.warnings] };
 }

@@ -1,7 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
-import { readOptionProblems, UnreadableFile } from '../../../shared/formats/reading.ts';
+import { readOptionProblems } from '../../../shared/formats/read-options.ts';
+import { UnreadableFile } from '../../../shared/formats/reading.ts';
 import { fileOf, read } from './read-file.ts';
 import { workbookOf } from './workbook.ts';
 

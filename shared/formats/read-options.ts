@@ -1,0 +1,87 @@
+import { encodingNamed, ENCODINGS } from './bytes/encoding-names.ts';
+import { CONVENTION_RULES, type ConventionOptions } from './fields/convention-options.ts';
+import { JSON_RULES, type JsonOptions } from './json/json-options.ts';
+import { FORMATS, isText, isTextList, oneOf, type Format, type OptionRule } from './option-rule.ts';
+import { quoted } from './quoted.ts';
+
+export interface ReadOptions extends ConventionOptions, JsonOptions {
+  /**
+   * What the files hold. Gzip and workbooks are recognised whatever this says.
+   * @default detected from the content, then the extension
+   */
+  format?: Format;
+  /**
+   * The encoding of text that has no byte-order mark, such as `'windows-1251'` or `'shift_jis'`.
+   * @default detected: UTF-8, UTF-16 or Windows-1252
+   */
+  encoding?: string;
+  /**
+   * The one character between the fields of a table.
+   * @default detected: comma, semicolon, tab or pipe
+   */
+  delimiter?: string;
+  /**
+   * With `false`, a double quote in a table is a character like any other.
+   * @default true
+   */
+  quotes?: boolean;
+  /**
+   * The line, or the sheet's row, that holds the column names, counted from 1.
+   * @default detected
+   */
+  headerLine?: number;
+  /**
+   * The column names, in order, of a table that has no header.
+   * @default the names in the header
+   */
+  columns?: readonly string[];
+  /**
+   * The name of the workbook's sheet to read.
+   * @default the first visible sheet
+   */
+  sheet?: string;
+}
+
+const RULES: Record<keyof ReadOptions, OptionRule> = {
+  format: oneOf(FORMATS),
+  encoding: {
+    expected: `one of ${ENCODINGS.join(', ')}`,
+    accepts: (value) => isText(value) && encodingNamed(value) !== undefined,
+    formats: ['csv', 'tsv', 'jsonl', 'json', 'lines'],
+  },
+  delimiter: {
+    expected: 'one ASCII character other than a letter, a digit, a quote or a line break',
+    accepts: (value) => isText(value) && value.length === 1 && value < '\x7f' && /[^a-z\d"\r\n]/i.test(value),
+    formats: ['csv'],
+  },
+  quotes: { ...oneOf([true, false]), formats: ['csv', 'tsv'] },
+  headerLine: {
+    expected: 'a whole number from 1 to 1000',
+    accepts: (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= 1000,
+    formats: ['csv', 'tsv', 'xlsx'],
+  },
+  columns: { expected: 'a list of names', accepts: isTextList, formats: ['csv', 'tsv', 'xlsx'] },
+  sheet: { expected: 'the name of a sheet', accepts: isText, formats: ['xlsx'] },
+  ...JSON_RULES,
+  ...CONVENTION_RULES,
+};
+
+/** One sentence for each option that is unknown, has a bad value, or could have no effect. */
+export function readOptionProblems(options: object): string[] {
+  const rules = new Map(Object.entries(RULES));
+  const given = new Map<string, unknown>(Object.entries(options).filter(([, value]) => value !== undefined));
+  const format = FORMATS.find((known) => known === given.get('format'));
+
+  const problems = [...given].flatMap(([name, value]) => {
+    const rule = rules.get(name);
+    if (!rule)
+      return `there is no option ${quoted(name)}. The options for reading are ${[...rules.keys()].join(', ')}.`;
+    if (!rule.accepts(value)) return `${name} must be ${rule.expected}, got ${quoted(value)}.`;
+    if (format && rule.formats?.includes(format) === false) return `${name} has no effect on the format "${format}".`;
+    return [];
+  });
+  if (given.has('columns') && given.has('headerLine')) {
+    problems.push('columns is for files without a header, so it cannot go with headerLine.');
+  }
+  return problems;
+}
