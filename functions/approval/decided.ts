@@ -18,7 +18,9 @@ export function decidedWork(stage: ApprovalStage, { work, approvals }: Runtime):
       return { bytes, decision: approval!.decision! };
     },
     entries: ({ bytes }) => decodeEntries(bytes),
-    steps: ({ decision }) => [{ name: 'decision', run: (record) => stage.settle(record, decision) }],
+    steps: ({ decision }) => [
+      { name: 'decision', run: (record) => stage.settle(record, decision), money: stage.money },
+    ],
     inFlight: 1,
   };
 }

@@ -1,3 +1,4 @@
+import { amountsOfGroup } from '../../shared/runs/amounts.ts';
 import { Grouper, type Group, type Grouping } from '../../shared/steps/grouper.ts';
 import { messageOf } from '../../shared/steps/step.ts';
 import type { Cut } from '../runtime/feed.ts';
@@ -7,7 +8,10 @@ import { Roots, type Casualty } from './roots.ts';
 
 /** Gives how many records the group holds. Its line is that of the first. */
 export function addGroup(roots: Roots, { value, members }: Group<Member>): number {
-  roots.add({ value, line: members[0]!.line, path: groupOrigin(members) }, members.length);
+  roots.add(
+    { value, line: members[0]!.line, path: groupOrigin(members), amounts: amountsOfGroup(members) },
+    members.length,
+  );
   return members.length;
 }
 

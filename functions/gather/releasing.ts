@@ -20,7 +20,13 @@ export function releasing(summary: string, runtime: Runtime): Cut {
         cursor = bookmarkOf(member);
         break;
       }
-      roots.add({ value: member.value, line: member.line, path: member.origin, problem: refusal });
+      roots.add({
+        value: member.value,
+        line: member.line,
+        path: member.origin,
+        problem: refusal,
+        amounts: member.amounts,
+      });
     }
 
     const result = roots.build(cursor ? { cursor } : null);

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { Amount } from '../../shared/runs/amounts.ts';
 import type { Commit, Result } from '../../shared/runs/commit.ts';
 import { decodeEntries, encodeEntries } from '../../shared/runs/encoding.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
@@ -19,7 +20,7 @@ interface Spills {
   sizes: number[];
 }
 
-type Outputs = AsyncIterable<{ value: unknown; after: Member | undefined }>;
+type Outputs = AsyncIterable<{ value: unknown; after: Member | undefined; amounts: Amount[] | undefined }>;
 
 /** A generator cannot be resumed elsewhere, so the first slice runs all of it, and the others hand out what it made. */
 export function transforming(transform: Transform<never, unknown>, runtime: Runtime): Cut {
@@ -40,13 +41,17 @@ export function transforming(transform: Transform<never, unknown>, runtime: Runt
     }
 
     const originOf = outputOrigins();
-    for await (const { value, after } of outputs) {
+    for await (const { value, after, amounts } of outputs) {
       signal.throwIfAborted();
       const entry = { value, row: 0, line: after?.line ?? 0, path: '' };
       try {
         // A generator may go on changing what it has yielded.
         const encoded = encodeEntries([entry]);
-        (roots ??= new Roots(slice, pace)).add({ ...decodeEntries(encoded)[0]!, path: originOf(after, encoded) });
+        (roots ??= new Roots(slice, pace)).add({
+          ...decodeEntries(encoded)[0]!,
+          path: originOf(after, encoded),
+          amounts,
+        });
       } catch (error) {
         casualties.push({ entry, kind: 'failed', reason: messageOf(error) });
       }

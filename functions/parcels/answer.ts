@@ -14,11 +14,17 @@ export function answer(parcel: Parcel, trips: Trip[], originals: () => Entry[]):
     .map((trip) => {
       const given = answerOf(trip);
       const reason = given.kind === 'passed' ? travelProblem(given.value) : undefined;
-      return { ...trip.entry, tries: undefined, value: reason === undefined ? given : { kind: 'failed', reason } };
+      return {
+        ...trip.entry,
+        tries: undefined,
+        amounts: undefined,
+        value: reason === undefined ? given : { kind: 'failed', reason },
+      };
     });
 
   const result = new ResultBuilder(parcel);
   Object.assign(result.commit.counts, { in: answers.length, out: answers.length });
+  for (const trip of trips) trip.tellDoubts(result.doubts);
   result.addEntries(PIECES.answers, answers);
   if (answers.length < trips.length) addLeftovers(result, parcel, trips, originals());
   return result.build();

@@ -1,11 +1,13 @@
 import { destinationFinder } from '../../shared/pipeline/destinations.ts';
-import { makesNewRecords } from '../../shared/pipeline/graph.ts';
+import { formAt, makesNewRecords } from '../../shared/pipeline/graph.ts';
+import type { MoneyFlow } from '../../shared/pipeline/money-flow.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { PIECES, type Result } from '../../shared/runs/commit.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
 import { travelProblem, Untravellable } from '../../shared/runs/travel.ts';
+import { watchingTotals } from '../../shared/steps/exact-totals.ts';
 import { foldIn, type Subtotals } from '../../shared/steps/fold.ts';
 import type { Trip } from '../../shared/steps/trip.ts';
 import { addLeftovers, chunks } from './leftovers.ts';
@@ -15,22 +17,35 @@ import { Sorting } from './sorting.ts';
 const MOST_CHILDREN_PER_STAGE = 64;
 
 /** Turns what became of a parcel's records into the result to commit. */
-export function conclude(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline: Pipeline): Result {
+export function conclude(
+  parcel: Parcel,
+  trips: Trip[],
+  originals: () => Entry[],
+  pipeline: Pipeline,
+  money: MoneyFlow | undefined,
+): Result {
   try {
-    return build(parcel, trips, originals, pipeline);
+    return build(parcel, trips, originals, pipeline, money);
   } catch (error) {
     // Checking every record beforehand would cost as much as encoding it.
     if (!(error instanceof Untravellable)) throw error;
     failUntravellable(trips, parcel.stage, pipeline);
-    return build(parcel, trips, originals, pipeline);
+    return build(parcel, trips, originals, pipeline, money);
   }
 }
 
-function build(parcel: Parcel, trips: Trip[], originals: () => Entry[], pipeline: Pipeline): Result {
-  const sorting = new Sorting(pipeline, parcel.stage);
+function build(
+  parcel: Parcel,
+  trips: Trip[],
+  originals: () => Entry[],
+  pipeline: Pipeline,
+  money: MoneyFlow | undefined,
+): Result {
+  const sorting = new Sorting(pipeline, parcel.stage, money);
   for (const trip of trips) if (!trip.setback) sorting.add(trip);
 
-  const result = new ResultBuilder(parcel);
+  const result = new ResultBuilder(parcel, formAt(parcel.stage, pipeline));
+  for (const trip of trips) trip.tellDoubts(result.doubts);
   const { commit } = result;
   commit.counts = sorting.counts;
   if (sorting.arrived) commit.arrived = true;
@@ -79,12 +94,13 @@ function feedGathers(result: ResultBuilder, parcel: Parcel, toGathers: Map<strin
 function foldHere(result: ResultBuilder, name: string, entries: Entry[], pipeline: Pipeline): boolean {
   const stage = pipeline.stage(name);
   if (stage.kind !== 'reduce' || !stage.reducer.combine) return false;
-  const { reducer } = stage;
+  const { reducer, tell } = watchingTotals(name, stage.reducer);
   try {
     const subtotals: Subtotals = new Map();
     for (const { value } of entries) foldIn(subtotals, reducer, reducer.key(value), value);
     const folded = [...subtotals.values()].map((value, row) => ({ value, row, line: 0, path: '' }));
     result.addEntries(PIECES.folded(name), folded);
+    tell(result.doubts);
     return true;
   } catch {
     return false;

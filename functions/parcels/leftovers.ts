@@ -1,6 +1,6 @@
 import { addFailures, type Failure } from '../../shared/runs/casualties.ts';
 import type { Result } from '../../shared/runs/commit.ts';
-import type { Entry } from '../../shared/runs/entry.ts';
+import type { Entry, RecordForm } from '../../shared/runs/entry.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { LONGEST_DELAY_SECONDS } from '../../shared/runs/queues.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
@@ -77,22 +77,14 @@ function failsRun({ commit }: ResultBuilder, { line }: Entry, reason: string): v
 }
 
 /** Narrows down which record kills the process. One that does so alone has failed. */
-export function afterDeath(parcel: Parcel, entries: Entry[], cause: string): Result {
+export function afterDeath(parcel: Parcel, entries: Entry[], cause: string, holds: RecordForm): Result {
   const { stage, gathers } = parcel;
-  if (entries.length === 1) return failAll(parcel, entries, cause);
-
-  const result = new ResultBuilder(parcel);
-  const size = Math.ceil(entries.length / SUSPECT_SPLIT);
-  for (const part of chunks(entries, size)) result.addChild(part, { stage, gathers, suspect: true });
-  return result.build();
-}
-
-function failAll(parcel: Parcel, entries: Entry[], reason: string): Result {
-  const result = new ResultBuilder(parcel);
-  addFailures(
-    result,
-    entries.map((entry) => ({ entry, reason })),
-  );
+  const result = new ResultBuilder(parcel, holds);
+  if (entries.length === 1) addFailures(result, [{ entry: entries[0]!, reason: cause }]);
+  else {
+    const size = Math.ceil(entries.length / SUSPECT_SPLIT);
+    for (const part of chunks(entries, size)) result.addChild(part, { stage, gathers, suspect: true });
+  }
   return result.build();
 }
 

@@ -1,9 +1,11 @@
 import { destinationFinder, type Destination } from '../../shared/pipeline/destinations.ts';
-import { gatherRole, usesUp, type Port } from '../../shared/pipeline/graph.ts';
+import { formAt, gatherRole, usesUp, type Port } from '../../shared/pipeline/graph.ts';
+import { bareMoneyDoubts, type MoneyFlow } from '../../shared/pipeline/money-flow.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { casualtyItem } from '../../shared/runs/casualties.ts';
 import { noCounts } from '../../shared/runs/commit.ts';
-import type { Entry } from '../../shared/runs/entry.ts';
+import type { Entry, RecordForm } from '../../shared/runs/entry.ts';
+import { unitsOf } from '../../shared/runs/fed-units.ts';
 import type { Item } from '../../shared/runs/pieces.ts';
 import { Trail } from '../../shared/runs/trail.ts';
 import { messageOf } from '../../shared/steps/step.ts';
@@ -26,12 +28,16 @@ export class Sorting {
   readonly trail = new Trail();
   arrived = false;
   readonly #stage: string;
+  readonly #holds: RecordForm;
+  readonly #money: MoneyFlow | undefined;
   readonly #port: Port;
   /** The gathers at which a record's way ends. */
   readonly #usesUp: Set<string>;
   readonly #find: ReturnType<typeof destinationFinder>;
 
-  constructor(pipeline: Pipeline, stage: string) {
+  constructor(pipeline: Pipeline, stage: string, money: MoneyFlow | undefined) {
+    this.#holds = formAt(stage, pipeline);
+    this.#money = money;
     this.#stage = stage;
     this.#port = pipeline.stage(stage).port;
     const ends = pipeline.stages.filter((each) => usesUp(gatherRole(each)));
@@ -53,13 +59,14 @@ export class Sorting {
 
     this.counts.in++;
     this.counts.added += trip.endings.length - 1;
-    trip.endings.forEach((ending, index) => this.#place(trip.entry, ending, destinations[index]));
+    trip.endings.forEach((ending, index) => this.#place(trip, ending, destinations[index]));
   }
 
-  #place({ row, line }: Entry, { kind, value, path, reason }: Ending, destinations: Destination[] = []): void {
+  #place(trip: Trip, { kind, value, path, reason }: Ending, destinations: Destination[] = []): void {
+    const { row, line } = trip.entry;
     if (kind === 'rejected') {
       this.counts.rejected++;
-      this.rejected.push(casualtyItem(this.#stage, { row, line, path, value }, reason));
+      this.rejected.push(casualtyItem(this.#stage, { row, line, path, value }, reason, this.#holds));
       return;
     }
 
@@ -73,19 +80,33 @@ export class Sorting {
       passed = true;
       this.arrived ||= consumer.kind === 'gather' ? this.#usesUp.has(consumer.name) : consumer.kind !== 'stage';
       this.trail.note(consumer, line);
-      if (consumer.kind === 'write') append(this.toOutputs, consumer.name, { row, path: own, text });
+      if (consumer.kind === 'write')
+        append(this.toOutputs, consumer.name, {
+          row,
+          path: own,
+          text,
+          units: this.#unitsFor(consumer.name, value, trip, path),
+        });
       else if (consumer.kind !== 'end') {
         append(consumer.kind === 'stage' ? this.toStages : this.toGathers, consumer.name, {
           value,
           row,
           line,
           path: own,
+          amounts: this.#money?.passesOn ? trip.amountsAt(path) : undefined,
         });
       }
     }
 
     if (passed) this.counts.out++;
     else this.#filter(discardedFor ?? reason, line);
+  }
+
+  /** An output without a schema holds bare numbers. Its reader is told their units, or the report warns. */
+  #unitsFor(output: string, value: unknown, trip: Trip, path: string): string | undefined {
+    if (!this.#money) return undefined;
+    for (const doubt of bareMoneyDoubts(this.#money, output, value)) (trip.doubts ??= []).push(doubt);
+    return this.#money.fed.includes(output) ? unitsOf(value, trip.amountsAt(path) ?? []) : undefined;
   }
 
   #filter(reason: string, line: number): void {

@@ -1,5 +1,6 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { BatchWriteCommand, DynamoDBDocumentClient } from '@aws-sdk/lib-dynamodb';
+import { BatchWriteCommand, DynamoDBDocumentClient, NumberValue } from '@aws-sdk/lib-dynamodb';
+import { Digits } from '../../shared/formats/digits.ts';
 import { clientConfig } from '../../shared/runs/services.ts';
 import { isPlainObject } from '../../shared/runs/travel.ts';
 import { messageOf } from '../../shared/steps/step.ts';
@@ -20,7 +21,7 @@ export function tableWriter(): (table: Table, records: Keyed[]) => Promise<(Erro
       JSON.stringify([partitionKey, sortKey].map((key) => key && String(item[key.name])));
 
     try {
-      const items = records.map(({ record }) => Object(withDatesAsText(record)) as Record<string, unknown>);
+      const items = records.map(({ record }) => Object(asAttribute(record)) as Record<string, unknown>);
       // DynamoDB refuses a batch that names a key twice. One by one, the later would replace the earlier.
       const puts = [...new Map(items.map((Item) => [keyOf(Item), { PutRequest: { Item } }])).values()];
       const { UnprocessedItems = {} } = await client.send(new BatchWriteCommand({ RequestItems: { [name]: puts } }));
@@ -36,9 +37,12 @@ export function tableWriter(): (table: Table, records: Keyed[]) => Promise<(Erro
   };
 }
 
-function withDatesAsText(value: unknown): unknown {
+function asAttribute(value: unknown): unknown {
+  if (value instanceof Digits) return typeof value.value === 'number' ? value.value : NumberValue.from(value.text);
+  // The SDK refuses a number beyond 2^53, which DynamoDB holds.
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return NumberValue.from(String(value));
   if (value instanceof Date) return value.toISOString();
-  if (Array.isArray(value)) return value.map(withDatesAsText);
+  if (Array.isArray(value)) return value.map(asAttribute);
   if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, withDatesAsText(each)]));
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, asAttribute(each)]));
 }

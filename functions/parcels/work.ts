@@ -1,3 +1,5 @@
+import { formAt } from '../../shared/pipeline/graph.ts';
+import { moneyFlow } from '../../shared/pipeline/money-flow.ts';
 import { decodeEntries } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
 import { uploadInfo, type Parcel } from '../../shared/runs/parcel.ts';
@@ -8,6 +10,7 @@ import { Supplies, Unsupplied, type Use } from '../../shared/steps/supplies.ts';
 import { Trip } from '../../shared/steps/trip.ts';
 import type { ReadyStep } from '../../shared/steps/walk.ts';
 import type { Outcome, Produce } from '../runtime/deliver.ts';
+import { fedOutputs } from '../runtime/feeding.ts';
 import type { Runtime } from '../runtime/runtime.ts';
 import type { Shift } from '../runtime/shift.ts';
 import { answer } from './answer.ts';
@@ -53,6 +56,7 @@ function unsupplied(entry: Entry, { message: reason }: Unsupplied): Trip {
 export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
   const { pipeline, logger } = runtime;
   const supplies = new Supplies(work.uses ?? [], logger);
+  const money = moneyFlow(pipeline.stage(runtime.stageName), pipeline, fedOutputs());
   const servicesFor = stepServices(runtime);
   if (work.uses?.length) process.once('SIGTERM', () => void supplies.close().then(() => process.exit(0)));
 
@@ -68,6 +72,7 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
       ...shift,
       logger,
       measured,
+      money,
       services: servicesFor(run.id),
       run: { id: run.id, revision: run.revision, source: { bucket, key, bytes } },
       scope: { stage: `${run.id}/${stage}`, root: [address.feed, address.generation, address.slice, root].join('/') },
@@ -82,7 +87,9 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
       if (error.failsRun) return { failRun: error.message };
       trips = entries().map((entry) => unsupplied(entry, error));
     }
-    return putOff(trips) ?? { ...(parcel.branch ? answer : conclude)(parcel, trips, entries, pipeline), measured };
+    const result = () =>
+      parcel.branch ? answer(parcel, trips, entries) : conclude(parcel, trips, entries, pipeline, money);
+    return putOff(trips) ?? { ...result(), measured };
   }
   serveIfIsolated((job: Job<Load>, shift) => runParcel(job, shift).finally(() => supplies.close(shift.deadline)));
 
@@ -93,6 +100,6 @@ export function producerOf<Load>(work: Work<Load>, runtime: Runtime): Produce {
     const ending = await isolated<Outcome>(job, shift);
     if ('outcome' in ending) return ending.outcome;
     logger.warn('A parcel killed its process.', { records: parcel.records });
-    return afterDeath(parcel, work.entries(job.load, parcel), ending.cause);
+    return afterDeath(parcel, work.entries(job.load, parcel), ending.cause, formAt(parcel.stage, pipeline));
   };
 }

@@ -1,4 +1,3 @@
-import { createFileReader } from '../../shared/formats/file-reader.ts';
 import type { ReadStage } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { producerOf } from '../parcels/work.ts';
@@ -26,7 +25,7 @@ export function createHandler(pipeline: Pipeline) {
   });
 }
 
-function parsing({ schema, options, intake }: ReadStage, runtime: Runtime): Produce {
-  const reading = new Reading(createFileReader(schema, options, intake !== undefined), runtime);
+function parsing(stage: ReadStage, runtime: Runtime): Produce {
+  const reading = new Reading(stage, runtime);
   return feedProducer(reading.cut, producerOf(reading, runtime), runtime);
 }

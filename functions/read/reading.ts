@@ -1,5 +1,6 @@
-import type { createFileReader } from '../../shared/formats/file-reader.ts';
+import { createFileReader, type FileReader } from '../../shared/formats/file-reader.ts';
 import type { Cursor, Layout } from '../../shared/formats/reading.ts';
+import type { ReadStage } from '../../shared/pipeline/graph.ts';
 import { decodeEntries } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
 import type { Parcel, RunRef, Span } from '../../shared/runs/parcel.ts';
@@ -11,13 +12,13 @@ import { withPolicy } from '../../shared/steps/with-policy.ts';
 import type { Work } from '../parcels/work.ts';
 import type { Cut } from '../runtime/feed.ts';
 import type { Runtime } from '../runtime/runtime.ts';
+import { fedUnitsOf, withMajorUnits, type FedUnits } from './fed-amounts.ts';
 import { readSource, sourceFile } from './source-file.ts';
-
-type FileReader = ReturnType<typeof createFileReader>;
 
 interface Load {
   bytes: Buffer;
   layout: Layout;
+  units: FedUnits | undefined;
 }
 
 const SEGMENT_BYTES = 2 ** 20;
@@ -31,12 +32,15 @@ function likelyBytes({ address }: Parcel, { shape }: Layout, from: Cursor | unde
 /** Only finding where records start is done in order. Parsing and checking them is the work of each root parcel. */
 export class Reading implements Work<Load> {
   readonly inFlight = 10;
+  readonly #stage: ReadStage;
   readonly #reader: FileReader;
   readonly #runtime: Runtime;
   #latest: { runId: string; layout: Layout } | undefined;
+  #fed: { runId: string; units: FedUnits | undefined } | undefined;
 
-  constructor(reader: FileReader, runtime: Runtime) {
-    this.#reader = reader;
+  constructor(stage: ReadStage, runtime: Runtime) {
+    this.#stage = stage;
+    this.#reader = createFileReader(stage.schema, stage.options, stage.intake !== undefined);
     this.#runtime = runtime;
   }
 
@@ -72,18 +76,23 @@ export class Reading implements Work<Load> {
     const { s3, work } = this.#runtime;
     const fetching = segment?.range ? readSource(s3, run.source, segment.range) : work.unload(cargo);
     const [bytes, layout] = await Promise.all([fetching, this.#layoutOf(run)]);
-    return { bytes, layout };
+    if (this.#fed?.runId !== run.id)
+      this.#fed = { runId: run.id, units: await fedUnitsOf(run.source, this.#stage, s3) };
+    return { bytes, layout, units: this.#fed.units };
   }
 
-  entries({ bytes, layout }: Load, { segment }: Parcel): Entry[] {
+  entries({ bytes, layout, units }: Load, { segment }: Parcel): Entry[] {
     if (!segment) return decodeEntries(bytes);
-    const rows = this.#reader.parse({ bytes, line: segment.line, meta: segment.meta, next: undefined }, layout);
-    return rows.map(({ value, line, problem }, row) => ({ value, row, line, path: '', problem }));
+    const parsed = this.#reader.parse({ bytes, line: segment.line, meta: segment.meta, next: undefined }, layout);
+    const rows = units ? withMajorUnits(parsed, units, this.#stage) : parsed;
+    return rows.map(({ value, line, problem, doubts }, row) => ({ value, row, line, path: '', problem, doubts }));
   }
 
   steps({ layout }: Load): ReadyStep[] {
     const name = 'schema';
-    return [{ name, run: withPolicy({ name, step: checkWith(this.#reader.checker(layout)) }) }];
+    return [
+      { name, run: withPolicy({ name, step: checkWith(this.#reader.checker(layout)) }), money: this.#stage.money },
+    ];
   }
 
   async #layoutOf(run: RunRef): Promise<Layout> {

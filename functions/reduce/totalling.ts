@@ -1,9 +1,10 @@
 import type { ReduceStage } from '../../shared/pipeline/graph.ts';
 import { casualtyItem, type Failure } from '../../shared/runs/casualties.ts';
-import { PIECES, type Result } from '../../shared/runs/commit.ts';
+import { PIECES } from '../../shared/runs/commit.ts';
 import type { Parcel } from '../../shared/runs/parcel.ts';
 import { ResultBuilder } from '../../shared/runs/result.ts';
 import { travelProblem } from '../../shared/runs/travel.ts';
+import { watchingTotals } from '../../shared/steps/exact-totals.ts';
 import { WHOLE, type Reducer, type ReduceKey } from '../../shared/steps/reducer.ts';
 import { isPromise, messageOf } from '../../shared/steps/step.ts';
 import { chunks } from '../parcels/leftovers.ts';
@@ -13,8 +14,9 @@ import { inputOf } from './input.ts';
 import { Totals } from './totals.ts';
 
 /** Each slice of a reduce is one pass over its input, for as many keys as the slice has room for. */
-export function totalling({ reducer, summary }: ReduceStage, runtime: Runtime): Cut {
+export function totalling({ name, reducer: given, summary }: ReduceStage, runtime: Runtime): Cut {
   return async (slice, { plan, parcelSize, cursor }, { deadline, signal }) => {
+    const { reducer, tell } = watchingTotals(name, given);
     const totals = new Totals(reducer, cursor as ReduceKey | undefined, plan.sliceSize * parcelSize);
     const failRun = (reason: string) => ({ failRun: `Stage "${slice.stage}": ${reason}` });
 
@@ -32,14 +34,21 @@ export function totalling({ reducer, summary }: ReduceStage, runtime: Runtime): 
       const [left] = pass.failures;
       if (summary && left) return failRun(`it would leave out line ${left.entry.line}: ${left.reason}`);
       if (!reducer.keyed && !summary && pass.totals.length === 0) pass.totals.push([WHOLE, reducer.initial(), 0]);
-      return resultOf(slice, pass, reducer, parcelSize);
+      const result = resultOf(slice, pass, reducer, parcelSize);
+      tell(result.doubts);
+      return result.build();
     } catch (error) {
       return failRun(messageOf(error));
     }
   };
 }
 
-function resultOf(slice: Parcel, pass: ReturnType<Totals['finish']>, reducer: Reducer, parcelSize: number): Result {
+function resultOf(
+  slice: Parcel,
+  pass: ReturnType<Totals['finish']>,
+  reducer: Reducer,
+  parcelSize: number,
+): ResultBuilder {
   const { stage, gathers } = slice;
   const { totals, highest } = pass;
   const failures: Failure[] = [...pass.failures];
@@ -70,5 +79,5 @@ function resultOf(slice: Parcel, pass: ReturnType<Totals['finish']>, reducer: Re
   const out = totals.reduce((sum, [, , records]) => sum + records, 0);
   Object.assign(result.commit.counts, { in: out + failures.length, out, failed: failures.length });
   result.commit.next = highest === undefined ? null : { cursor: highest };
-  return result.build();
+  return result;
 }

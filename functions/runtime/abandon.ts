@@ -1,3 +1,4 @@
+import { formAt } from '../../shared/pipeline/graph.ts';
 import { addFailures } from '../../shared/runs/casualties.ts';
 import type { Result } from '../../shared/runs/commit.ts';
 import { decodeEntries } from '../../shared/runs/encoding.ts';
@@ -6,8 +7,8 @@ import { ResultBuilder } from '../../shared/runs/result.ts';
 import type { Runtime } from './runtime.ts';
 
 /** Gives up on a parcel without running any of the user's code. Its records fail, and can be redriven. */
-export async function abandon(parcel: Parcel, reason: string, { work }: Runtime): Promise<Result> {
-  const result = new ResultBuilder(parcel);
+export async function abandon(parcel: Parcel, reason: string, { work, pipeline }: Runtime): Promise<Result> {
+  const result = new ResultBuilder(parcel, formAt(parcel.stage, pipeline));
   if (isSlice(parcel.address)) return result.build();
 
   const { records, lines, segment, cargo } = parcel;

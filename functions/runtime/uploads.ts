@@ -1,7 +1,7 @@
 import type { S3Event } from 'aws-lambda';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
 import type { Source } from '../../shared/runs/parcel.ts';
 import { runIdOf } from '../../shared/runs/run-id.ts';
+import { feederIn } from './feeding.ts';
 import { ForeignMessage } from './message-handler.ts';
 
 export interface Upload extends Source {
@@ -38,10 +38,7 @@ interface Announcement {
 
 /** The output of another pipeline's run. The announcement does not give its size. */
 function fedUpload({ results }: Announcement): Upload {
-  const feeders: { bucket: string; file: string; stage: string }[] = JSON.parse(
-    process.env[ENVIRONMENT.feeders] ?? '[]',
-  );
-  const feeder = feeders.find(({ bucket }) => bucket === results?.bucket);
+  const feeder = feederIn(results?.bucket);
   if (!feeder || !results) throw new ForeignMessage('No such pipeline feeds this one.');
   const { bucket, file, stage } = feeder;
   return { bucket, key: results.prefix + file, bytes: 0, sequencer: undefined, stage };

@@ -30,7 +30,9 @@ interface Owner {
 export class Feeders {
   private readonly owner: Owner;
   private readonly dataflow: Dataflow;
-  private readonly links = new Map<Feeders, { file: string; stage: string }>();
+  private readonly links = new Map<Feeders, { file: string; stage: string; units?: true }>();
+  /** Its outputs that another pipeline reads money from. */
+  private readonly fedOutputs = new Set<string>();
 
   constructor(owner: Owner, dataflow: Dataflow) {
     this.owner = owner;
@@ -40,6 +42,7 @@ export class Feeders {
   add(feeder: Feeders, options: FeedOptions): void {
     const link = this.linkFrom(feeder, options);
     this.links.set(feeder, link);
+    if (link.units) feeder.tellUnitsOf(options.output);
 
     // A run succeeds at most once, however often it is redriven.
     const filterPolicy = { status: SubscriptionFilter.stringFilter({ allowlist: ['succeeded'] }) };
@@ -57,6 +60,11 @@ export class Feeders {
     }
   }
 
+  private tellUnitsOf(output: string): void {
+    const names = [...this.fedOutputs.add(output)].join();
+    for (const worker of this.dataflow.workers) worker.function.addEnvironment(ENVIRONMENT.fedOutputs, names);
+  }
+
   private linkFrom(feeder: Feeders, { output, to }: FeedOptions) {
     const [from, into] = [feeder.owner.topology, this.owner.topology];
     const refuse = (why: string) => new InvalidPipeline(`Pipeline "${from.name}" cannot feed "${into.name}": ${why}`);
@@ -72,7 +80,11 @@ export class Feeders {
     const readers = into.stages.filter((stage) => stage.kind === 'read' && !stage.wholeFiles).map(({ name }) => name);
     const stage = readers.find((name) => to === undefined || name === to);
     if (!stage) throw refuse(`"to" must name a stage that reads records: ${readers.join(', ') || 'there is none'}.`);
-    return { file, stage };
+
+    const isBare =
+      from.stages.some(({ readsMoney }) => readsMoney) && !from.stages.some(({ spells }) => spells?.includes(file));
+    const units = isBare && into.stages.some(({ name, readsMoney }) => name === stage && readsMoney);
+    return { file, stage, ...(units && { units }) };
   }
 
   private isFedBy(other: Feeders): boolean {

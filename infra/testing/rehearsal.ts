@@ -1,5 +1,5 @@
 import { destinationFinder } from '../../shared/pipeline/destinations.ts';
-import type { Stage } from '../../shared/pipeline/graph.ts';
+import { formAt, type Stage } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { copyOf } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
@@ -54,6 +54,7 @@ export class Rehearsal {
         line: line || null,
         stage,
         reason,
+        as: formAt(stage, this.#scene.pipeline),
         record: value,
       }));
     return {
@@ -73,7 +74,7 @@ export class Rehearsal {
     if (trip.setback) this.#casualties.push({ ...trip.entry, fate: 'failed', stage, reason: reasonOf(trip) });
     return (trip.setback ? [] : trip.endings).flatMap(({ kind, value, path, reason }) => {
       if (kind !== 'passed') this.#casualties.push({ ...trip.entry, value, path, fate: kind, stage, reason });
-      return kind === 'passed' ? [{ ...trip.entry, value, path }] : [];
+      return kind === 'passed' ? [{ ...trip.entry, value, path, amounts: trip.amountsAt(path) }] : [];
     });
   }
 

@@ -1,5 +1,9 @@
+import { conventionGiven } from '../../shared/formats/fields/convention-options.ts';
+import { checkerFor } from '../../shared/formats/schema/checker.ts';
+import { columnsOf } from '../../shared/formats/schema/columns.ts';
 import type { ApprovalStage, GatherStage, ParallelStage, ReduceStage, Stage } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { amountsOfGroup } from '../../shared/runs/amounts.ts';
 import type { Decision } from '../../shared/runs/decision.ts';
 import { copyOf } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
@@ -11,7 +15,7 @@ import { compareKeys, WHOLE } from '../../shared/steps/reducer.ts';
 import { messageOf } from '../../shared/steps/step.ts';
 import { transformAll } from '../../shared/steps/transforming.ts';
 import { Trip } from '../../shared/steps/trip.ts';
-import { checkWith, validate } from '../../shared/steps/validate.ts';
+import { checkWith } from '../../shared/steps/validate.ts';
 import { readyStep } from '../../shared/steps/walk.ts';
 import type { RehearsalOptions } from './rehearsal-types.ts';
 import type { StepRunner } from './step-runner.ts';
@@ -29,7 +33,10 @@ export function rehearseStage(stage: Stage, entries: Entry[], scene: Scene): Pro
   const { runner } = scene;
   switch (stage.kind) {
     case 'read': {
-      const step = stage.schema ? validate(stage.schema) : checkWith((value) => ({ value }));
+      const { schema, options, money } = stage;
+      const writing = { isTable: false, given: conventionGiven(options), conventions: {} };
+      const check = schema ? checkerFor(schema, columnsOf(schema), writing) : (value: unknown) => ({ value });
+      const step = { ...checkWith(check), money };
       return runner.run(stage, entries, [readyStep({ name: 'schema', step })]);
     }
     case 'stage':
@@ -98,7 +105,7 @@ function approval(stage: ApprovalStage, entries: Entry[], { runner, decide = 'ap
     const decision: Decision = { outcome, by: 'the test', comment: null, at: new Date().toISOString(), reply };
     return stage.settle(record, decision);
   }
-  return runner.run(stage, entries, [{ name: 'decision', run }]);
+  return runner.run(stage, entries, [{ name: 'decision', run, money: stage.money }]);
 }
 
 function reduce({ name, reducer, summary }: ReduceStage, entries: Entry[], scene: Scene): Trip[] {
@@ -124,7 +131,7 @@ async function gather(stage: GatherStage, entries: Entry[], scene: Scene): Promi
   if (gathering.how === 'release') {
     // The decision was made last, so it comes last.
     const { refusal } = (entries.at(-1)?.value ?? {}) as { refusal?: string };
-    const moved = entries.slice(0, -1).map(({ value, line }) => scene.entryOf(value, line));
+    const moved = entries.slice(0, -1).map(({ value, line, amounts }) => ({ ...scene.entryOf(value, line), amounts }));
     return moved.map((entry) => ended(entry, refusal === undefined ? 'passed' : 'rejected', refusal));
   }
 
@@ -132,8 +139,8 @@ async function gather(stage: GatherStage, entries: Entry[], scene: Scene): Promi
     input: () => entries.map(copyOf),
     async consume(outputs) {
       const trips: Trip[] = [];
-      for await (const { value, after } of outputs)
-        trips.push(ended(copyOf(scene.entryOf(value, after?.line ?? 0)), 'passed'));
+      for await (const { value, after, amounts } of outputs)
+        trips.push(ended(copyOf({ ...scene.entryOf(value, after?.line ?? 0), amounts }), 'passed'));
       return trips;
     },
   });
@@ -145,5 +152,10 @@ function group(grouping: Grouping, entries: Entry[], scene: Scene): Trip[] {
   const groups: ReturnType<typeof grouper.flush>[] = [];
   const failures = failuresOf(entries, (entry) => groups.push(grouper.add(entry)));
   const made = [...groups, grouper.flush()].filter((each) => each !== undefined);
-  return [...failures, ...made.map(({ value, members }) => ended(scene.entryOf(value, members[0]!.line), 'passed'))];
+  return [
+    ...failures,
+    ...made.map(({ value, members }) =>
+      ended({ ...scene.entryOf(value, members[0]!.line), amounts: amountsOfGroup(members) }, 'passed'),
+    ),
+  ];
 }

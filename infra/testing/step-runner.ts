@@ -1,4 +1,5 @@
 import type { Graph, Stage } from '../../shared/pipeline/graph.ts';
+import { moneyFlow } from '../../shared/pipeline/money-flow.ts';
 import { provided } from '../../shared/pipeline/provision.ts';
 import { decodeEntries, encodeEntries } from '../../shared/runs/encoding.ts';
 import type { Entry } from '../../shared/runs/entry.ts';
@@ -24,11 +25,13 @@ function plannedSteps(stage: Stage): PlannedStep[] {
 /** Runs a stage's steps as its function does, except that nothing waits: no backoff, breaker or rate limit. */
 export class StepRunner {
   readonly context;
+  readonly #graph: Graph;
   readonly #options: RehearsalOptions;
   readonly #upload;
 
-  constructor({ stages }: Graph, options: RehearsalOptions) {
-    const known = stages.flatMap((stage) => plannedSteps(stage).map(({ name }) => `${stage.name}/${name}`));
+  constructor(graph: Graph, options: RehearsalOptions) {
+    this.#graph = graph;
+    const known = graph.stages.flatMap((stage) => plannedSteps(stage).map(({ name }) => `${stage.name}/${name}`));
     const stray = Object.keys(options.replace ?? {}).find((name) => !known.includes(name));
     if (stray) throw new Error(`There is no step "${stray}" to replace. The steps are: ${known.join(', ')}.`);
 
@@ -62,6 +65,7 @@ export class StepRunner {
     const deadline = Date.now() + stage.settings.timeoutSeconds * 1000;
     const around = {
       ...this.context,
+      money: moneyFlow(stage, this.#graph),
       measured: new Map(),
       services: memoryServices(this.#options.files ?? {}),
       scope: { stage: stage.name, root: '' },

@@ -22,10 +22,12 @@ export function toChecked(
   input: unknown,
 ): Checked | Promise<Checked> {
   if (result instanceof Promise) return result.then((settled) => toChecked(settled, input));
-  if (!result.issues) return result;
+  return result.issues ? rejection(result.issues, input) : result;
+}
 
-  const sentences = result.issues.slice(0, MOST_ISSUES).map((issue) => describe(issue, input));
-  if (result.issues.length > MOST_ISSUES) sentences.push(`And ${result.issues.length - MOST_ISSUES} more.`);
+export function rejection(issues: readonly StandardSchemaV1.Issue[], input: unknown): Checked {
+  const sentences = issues.slice(0, MOST_ISSUES).map((issue) => describe(issue, input));
+  if (issues.length > MOST_ISSUES) sentences.push(`And ${issues.length - MOST_ISSUES} more.`);
   return { reason: sentences.join(' ') || 'The record does not fit the schema.' };
 }
 

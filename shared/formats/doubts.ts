@@ -5,6 +5,8 @@
 export interface Doubt {
   finding: string;
   advice: string;
+  /** It is not about the record that met it, so no line is given. */
+  general?: boolean;
 }
 
 /** A doubt with how many records have it, and the first of their lines. */
@@ -22,8 +24,8 @@ export class Doubts {
   readonly #byWords = new Map<string, CountedDoubt>();
 
   /** @param line 0 for a record that comes from no file */
-  add({ finding, advice }: Doubt, line: number): void {
-    this.merge({ finding, advice, count: 1, lines: line === 0 ? [] : [line] });
+  add({ finding, advice, general }: Doubt, line: number): void {
+    this.merge({ finding, advice, count: 1, lines: line === 0 || general ? [] : [line] });
   }
 
   merge({ finding, advice, count, lines }: CountedDoubt): void {

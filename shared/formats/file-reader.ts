@@ -47,7 +47,8 @@ export function createFileReader(
     survey: (file) => survey(file, columns, options, manyWriters),
     cut,
     parse: (segment, layout) => parse(segment, layout.shape, columns),
-    checker: (layout) => (schema ? checkerFor(schema, columns, layout) : (value) => ({ value })),
+    checker: (layout) =>
+      schema ? checkerFor(schema, columns, { ...layout, isTable: 'table' in layout.shape }) : (value) => ({ value }),
   };
 }
 

@@ -1,6 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ReadOptions } from '../formats/read-options.ts';
+import type { MoneyColumn } from '../formats/schema/money-columns.ts';
+import type { Speller } from '../formats/schema/spell-record.ts';
 import type { Decision } from '../runs/decision.ts';
+import type { RecordForm } from '../runs/entry.ts';
 import type { Gathering } from '../steps/gathering.ts';
 import type { Reducer } from '../steps/reducer.ts';
 import type { PlannedStep } from '../steps/policy.ts';
@@ -36,6 +39,8 @@ interface StageBase {
   name: string;
   settings: FunctionSettings;
   port: Port;
+  /** The money that its own schema reads. That of its steps is with them. */
+  money?: MoneyColumn[];
 }
 
 export interface ReadStage extends StageBase {
@@ -107,12 +112,24 @@ export interface Output {
   /** Of `files`, each record is a file in a folder of the output's name, and the output's own file lists them. */
   format: 'jsonl' | 'csv' | 'files';
   columns: readonly string[] | undefined;
+  /** Present when a CSV is written with no guard against formulas. */
+  unguarded?: true;
+}
+
+/** An output with what only the definition knows. A run stores the rest. */
+export interface DeclaredOutput extends Output {
+  /** Present when it has a schema. */
+  written?: { spell: Speller; money: MoneyColumn[] };
 }
 
 /** Stages stand in the order they were declared, which is also an order that records can pass them in. */
 export interface Graph {
   stages: Stage[];
-  outputs: Output[];
+  outputs: DeclaredOutput[];
+}
+
+export function formAt(stage: string, { stages }: Graph): RecordForm {
+  return stages.some(({ kind, name }) => kind === 'read' && name === stage) ? 'written' : 'read';
 }
 
 export function fileOf(output: Output): string {

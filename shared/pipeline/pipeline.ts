@@ -3,7 +3,7 @@ import { Builder } from './builder.ts';
 import { checkGraph, checkName } from './checks.ts';
 import { DefinitionError, requireFunction } from './definition-error.ts';
 import { DAY_MS } from './duration.ts';
-import { endsOf, fileOf, type Graph, type Output, type Stage } from './graph.ts';
+import { endsOf, fileOf, type DeclaredOutput, type Graph, type Stage } from './graph.ts';
 import { pipelineSettings, type PipelineOptions, type PipelineSettings } from './pipeline-options.ts';
 import { provided } from './provision.ts';
 import { Reach } from './reach.ts';
@@ -18,7 +18,7 @@ export class Pipeline implements Graph {
   readonly [BRAND] = true;
   readonly name: string;
   readonly stages: Stage[];
-  readonly outputs: Output[];
+  readonly outputs: DeclaredOutput[];
   readonly settings: PipelineSettings;
   readonly reach: Reach;
   /** Changes when stages, outputs or their connections do. A run can only finish in the shape it started in. */
@@ -65,7 +65,10 @@ function shapeOf({ stages, outputs }: Graph): string {
     const ends = endsOf(port.consumers).flatMap((end) => ('name' in end ? [`${end.kind}:${end.name}`] : []));
     return [kind, name, ...new Set(ends.toSorted())].join();
   });
-  const files = outputs.map((output) => JSON.stringify([fileOf(output), output.columns]));
+  // One file must not hold amounts in two units, or text with and without its guard.
+  const spelling = ({ written, unguarded }: DeclaredOutput) =>
+    written || unguarded ? [written?.money, unguarded] : [];
+  const files = outputs.map((output) => JSON.stringify([fileOf(output), output.columns, ...spelling(output)]));
   return createHash('sha256')
     .update([...connections, ...files].toSorted().join('\n'))
     .digest('hex')

@@ -1,4 +1,5 @@
 import { endsOf, fileOf, isGather, nextStages, stagesAfter, type Graph, type Stage } from './graph.ts';
+import { moneyReadIn } from './money-flow.ts';
 import type { Reach } from './reach.ts';
 import { FINISH_STAGE, type StageRole, type StageTopology } from './topology.ts';
 
@@ -6,7 +7,8 @@ import { FINISH_STAGE, type StageRole, type StageTopology } from './topology.ts'
 export function stageTopology(stage: Stage, pipeline: Graph & { reach: Reach }): StageTopology {
   const { stages, outputs } = pipeline;
   const written = endsOf(stage.port.consumers).flatMap((end) => (end.kind === 'write' ? [end.name] : []));
-  const writes = outputs.filter(({ name }) => written.includes(name)).map(fileOf);
+  const own = outputs.filter(({ name }) => written.includes(name));
+  const [writes, spells] = [own.map(fileOf), own.filter((output) => output.written).map(fileOf)];
   const blobsFrom = stages
     .filter((source) => source.kind === 'read' && source.wholeFiles && stagesAfter(source, pipeline).includes(stage))
     .map(({ name }) => name);
@@ -18,6 +20,8 @@ export function stageTopology(stage: Stage, pipeline: Graph & { reach: Reach }):
     next: nextStages(stage),
     sendsTo: sendsTo(stage, pipeline),
     ...(writes.length > 0 && { writes }),
+    ...(spells.length > 0 && { spells }),
+    ...(moneyReadIn(stage).length > 0 && { readsMoney: true }),
     ...(blobsFrom.length > 0 && { blobsFrom }),
   };
 }

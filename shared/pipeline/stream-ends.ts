@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { BatchFunction } from '../steps/batch.ts';
 import type { FileRecord } from '../steps/blob-ref.ts';
 import type { Resources, Used } from '../steps/resource.ts';
@@ -5,7 +6,7 @@ import type { StepFunction } from '../steps/step.ts';
 import { requireText } from './definition-error.ts';
 import { addStage, connect, type Draft } from './draft.ts';
 import type { Output, Port, Stage } from './graph.ts';
-import { outputOf, type CsvOptions } from './stages/outputs.ts';
+import { outputOf, type CsvOptions, type OutputOptions, type SchemaOption, type Writable } from './stages/outputs.ts';
 import { batchSinkStage, outletStage, sinkStage, tableStage } from './stages/sinks.ts';
 import type { BatchSinkOptions, OutletOptions, SinkOptions, TableOptions } from './stages/sinks.ts';
 
@@ -29,12 +30,18 @@ export class StreamEnds<out T> {
    * record's blob goes into the folder `<name>`, and `<name>.jsonl` lists them.
    *
    * @example
-   * totals.write('by-country', 'csv', { columns: ['country', 'total'] })
+   * totals.write('by-country', 'csv', { schema: row({ country: field.text(), total: field.money() }) })
    */
+  write<Schema extends StandardSchemaV1, Own extends Writable<Schema>>(
+    this: StreamEnds<Own>,
+    name: string,
+    format: 'csv' | 'jsonl',
+    options: SchemaOption<Schema> & Pick<CsvOptions<never>, 'formulaGuard'>,
+  ): void;
   write(name: string, format: 'jsonl'): void;
   write(name: string, format: T extends FileRecord ? 'files' : never): void;
   write(name: string, format: T extends object ? 'csv' : never, options?: CsvOptions<T>): void;
-  write(name: string, format: Output['format'], options: { columns?: readonly string[] } = {}): void {
+  write(name: string, format: Output['format'], options: OutputOptions = {}): void {
     const output = outputOf(this.named(name), format, options);
     connect(this.draft, this.ports, { kind: 'write', name: output.name });
     this.draft.graph.outputs.push(output);
@@ -74,12 +81,24 @@ export class StreamEnds<out T> {
    * @example
    * orders.toTable('orders', { partitionKey: 'customer', sortKey: { name: 'number', type: 'number' } })
    */
-  toTable<Own>(this: StreamEnds<Own>, name: string, options: TableOptions<NoInfer<Own>>): void {
+  toTable<Schema extends StandardSchemaV1, Own extends Writable<Schema>>(
+    this: StreamEnds<Own>,
+    name: string,
+    options: TableOptions<NoInfer<Own>> & SchemaOption<Schema>,
+  ): void;
+  toTable<Own>(this: StreamEnds<Own>, name: string, options: TableOptions<NoInfer<Own>>): void;
+  toTable(name: string, options: object): void {
     this.#endIn(tableStage(this.draft, this.named(name), options));
   }
 
   /** Sends each record to an SQS queue as JSON. The stack creates the queue, unless the construct is given one. */
-  toQueue(name: string, options: OutletOptions<T> = {}): void {
+  toQueue<Schema extends StandardSchemaV1, Own extends Writable<Schema>>(
+    this: StreamEnds<Own>,
+    name: string,
+    options: OutletOptions<NoInfer<Own>> & SchemaOption<Schema>,
+  ): void;
+  toQueue(name: string, options?: OutletOptions<T>): void;
+  toQueue(name: string, options: object = {}): void {
     this.#endIn(outletStage(this.draft, this.named(name), { kind: 'queue' }, options));
   }
 

@@ -41,6 +41,10 @@ export type StageTopology = StageRole & {
   writes?: string[];
   /** Every stage whose queue this one writes to, itself and `finish` included. */
   sendsTo: string[];
+  /** Whether a schema reads money in it. */
+  readsMoney?: boolean;
+  /** Those of its files that are written with a schema. */
+  spells?: string[];
   /** The read stages whose uploads can reach it as blobs. */
   blobsFrom?: string[];
 };

@@ -1,4 +1,5 @@
 import { endsOf, stagesAfter, type Stage } from './graph.ts';
+import { bareMoney, unstatedUnits } from './money-flow.ts';
 import type { Pipeline } from './pipeline.ts';
 
 export interface Findings {
@@ -31,9 +32,16 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 }
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
-  return [slowSteps, outlastedRun, unfoldedReduce, droppedFromOutputs, tableUnderPrefix].flatMap((find) =>
-    find(stage, pipeline),
-  );
+  const rules = [
+    slowSteps,
+    outlastedRun,
+    unfoldedReduce,
+    droppedFromOutputs,
+    tableUnderPrefix,
+    bareMoney,
+    unstatedUnits,
+  ];
+  return rules.flatMap((find) => find(stage, pipeline));
 }
 
 function slowSteps(stage: Stage): string[] {

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { jsonLine } from '../formats/writers.ts';
 import { PIECES } from './commit.ts';
-import type { Entry } from './entry.ts';
+import type { Entry, RecordForm } from './entry.ts';
 import type { Item } from './pieces.ts';
 import type { ResultBuilder } from './result.ts';
 
@@ -11,6 +11,11 @@ export interface Casualty {
   line: number | null;
   stage: string;
   reason: string;
+  /**
+   * `'written'`: the row's values as the file has them, such as `"99,99"`. `'read'`: the record as a schema and the
+   * steps have made it, such as 9999, which must not be sent again as it is. Absent in results of format version 1.
+   */
+  as?: RecordForm;
   record: unknown;
 }
 
@@ -19,8 +24,9 @@ export interface Failure {
   reason: string;
 }
 
-export function casualtyItem(stage: string, { row, path, line, value }: Entry, reason: string): Item {
-  const head = JSON.stringify({ line: line || null, stage, reason }).slice(0, -1);
+export function casualtyItem(stage: string, entry: Entry, reason: string, as: RecordForm = 'read'): Item {
+  const { row, path, line, value } = entry;
+  const head = JSON.stringify({ line: line || null, stage, reason, as }).slice(0, -1);
   return { row, path, text: `${head},"record":${recordJson(value)}}\n` };
 }
 
@@ -54,7 +60,7 @@ export function addFailures(result: ResultBuilder, failures: Failure[]): void {
   commit.counts.failed += failures.length;
   result.addText(
     PIECES.failed,
-    failures.map(({ entry, reason }) => casualtyItem(commit.stage, entry, reason)),
+    failures.map(({ entry, reason }) => casualtyItem(commit.stage, entry, reason, result.holds)),
   );
   commit.redrive = result.storeEntries(failures.map(({ entry }) => ({ ...entry, tries: undefined })));
 }

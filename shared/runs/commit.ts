@@ -1,3 +1,4 @@
+import type { CountedDoubt } from '../formats/doubts.ts';
 import type { Measured } from '../steps/step-metrics.ts';
 import type { Position } from './entry.ts';
 import type { Contents, Label, Span } from './parcel.ts';
@@ -51,6 +52,8 @@ export interface Commit extends Pick<Label, 'stage' | 'root' | 'gathers' | 'seri
   pieces: Record<string, Piece>;
   /** How many records were filtered, by reason. */
   reasons?: Record<string, number>;
+  /** What the report is to warn of. */
+  doubts?: CountedDoubt[];
   /** Whether any record got to an output, a reduce or the end of a sink. */
   arrived?: boolean;
   /** What a redrive sends again. */

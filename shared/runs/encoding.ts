@@ -6,7 +6,7 @@ interface Block {
   rows: number[];
   lines: number[];
   paths: string[] | undefined;
-  notes: (Pick<Entry, 'tries' | 'problem'> | null)[] | undefined;
+  notes: (Pick<Entry, 'tries' | 'problem' | 'doubts' | 'amounts'> | null)[] | undefined;
   /** Absent when the records differ in shape. The one column then holds them whole. */
   keys: string[] | undefined;
   columns: Column[];
@@ -20,14 +20,14 @@ interface Block {
 export function encodeEntries(entries: Entry[]): Buffer {
   const values = entries.map((entry) => entry.value);
   const table = asTable(values);
-  const hasNote = ({ tries, problem }: Entry) => tries !== undefined || problem !== undefined;
+  const notes = entries.map(({ tries, problem, doubts, amounts }) =>
+    (tries ?? problem ?? doubts ?? amounts) === undefined ? null : { tries, problem, doubts, amounts },
+  );
   const block: Block = {
     rows: entries.map((entry) => entry.row),
     lines: entries.map((entry) => entry.line),
     paths: entries.some((entry) => entry.path !== '') ? entries.map((entry) => entry.path) : undefined,
-    notes: entries.some(hasNote)
-      ? entries.map((entry) => (hasNote(entry) ? { tries: entry.tries, problem: entry.problem } : null))
-      : undefined,
+    notes: notes.some(Boolean) ? notes : undefined,
     keys: table?.keys,
     columns: (table?.columns ?? [values]).map(packColumn),
   };

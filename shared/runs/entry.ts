@@ -1,3 +1,6 @@
+import type { Doubt } from '../formats/doubts.ts';
+import type { Amount } from './amounts.ts';
+
 /** A record with its place in its root parcel. */
 export interface Entry {
   value: unknown;
@@ -11,7 +14,14 @@ export interface Entry {
   tries?: Record<string, number> | undefined;
   /** Why it is rejected before any step sees it. */
   problem?: string | undefined;
+  /** What the parser found doubtful in it. */
+  doubts?: Doubt[] | undefined;
+  /** Present only on the way to a second schema with money. */
+  amounts?: Amount[] | undefined;
 }
+
+/** A row with its values as the file has them, or a record as a schema and the steps have made it. */
+export type RecordForm = 'written' | 'read';
 
 export type Position = Pick<Entry, 'row' | 'path'>;
 

@@ -19,6 +19,8 @@ export const ENVIRONMENT = {
   intakeOf: 'MILLRACE_INTAKE_OF',
   /** JSON: for each pipeline that feeds this one, its output `bucket`, the `file` to take and the `stage` to read it. */
   feeders: 'MILLRACE_FEEDERS',
+  /** The outputs, with commas between, that feed a pipeline which reads money. */
+  fedOutputs: 'MILLRACE_FED_OUTPUTS',
   /** Set by the local cloud alone, so that a laptop does not wait long for a dead function's parcel. */
   leaseMs: 'MILLRACE_LEASE_MS',
 } as const;

@@ -1,5 +1,5 @@
 import { csvCells, csvLine, jsonLine } from '../formats/writers.ts';
-import type { Output } from '../pipeline/graph.ts';
+import type { DeclaredOutput, Output } from '../pipeline/graph.ts';
 import { listedFile } from './output-files.ts';
 
 /** A CSV output without stated columns knows them only at the end. Until then each record is a list of its cells. */
@@ -7,10 +7,11 @@ export function findsItsColumns({ format, columns }: Output): boolean {
   return format === 'csv' && columns === undefined;
 }
 
-export function textOf(output: Output, record: unknown): string {
+export function textOf(output: DeclaredOutput, given: unknown): string {
+  const record = output.written ? output.written.spell(given) : given;
   if (output.format === 'jsonl') return `${jsonLine(record)}\n`;
   if (output.format === 'files') return `${JSON.stringify(listedFile(record))}\n`;
-  const cells = csvCells(record);
+  const cells = csvCells(record, !output.unguarded);
   return `${output.columns ? csvLine(cells, output.columns) : JSON.stringify([...cells])}\n`;
 }
 

@@ -3,12 +3,15 @@ import { comparePositions, type Position } from './entry.ts';
 /** One record as it will stand in an output, with its line ending. */
 export interface Item extends Position {
   text: string;
+  /** Present when the output feeds a pipeline that reads money. */
+  units?: string | undefined;
 }
 
 interface Index {
   rows: number[];
   paths: string[] | undefined;
   lengths: number[];
+  units?: (string | null | undefined)[] | undefined;
 }
 
 const NEWLINE = 10;
@@ -24,6 +27,7 @@ export function encodePiece(items: Item[]): Buffer {
     rows: items.map((item) => item.row),
     paths: items.some((item) => item.path !== '') ? items.map((item) => item.path) : undefined,
     lengths: items.map((item) => item.text.length),
+    units: items.some((item) => item.units !== undefined) ? items.map((item) => item.units) : undefined,
   };
   return Buffer.from([`${JSON.stringify(index)}\n`, ...items.map((item) => item.text)].join(''));
 }
@@ -31,18 +35,26 @@ export function encodePiece(items: Item[]): Buffer {
 /** The text of pieces whose records interleave, in order. Between equal positions the earlier piece comes first. */
 export function joinPieces(pieces: Buffer[]): Buffer {
   if (pieces.length === 1) return textOf(pieces[0]!);
-  const items = pieces.flatMap(decodePiece).sort(comparePositions);
-  return Buffer.from(items.map((item) => item.text).join(''));
+  return Buffer.from(
+    itemsOf(pieces)
+      .map((item) => item.text)
+      .join(''),
+  );
+}
+
+export function itemsOf(pieces: Buffer[]): Item[] {
+  return pieces.flatMap(decodePiece).sort(comparePositions);
 }
 
 export function decodePiece(piece: Buffer): Item[] {
-  const { rows, paths, lengths }: Index = JSON.parse(piece.toString('utf8', 0, piece.indexOf(NEWLINE)));
+  const { rows, paths, lengths, units }: Index = JSON.parse(piece.toString('utf8', 0, piece.indexOf(NEWLINE)));
   const text = textOf(piece).toString();
   let offset = 0;
   return rows.map((row, index) => ({
     row,
     path: paths?.[index] ?? '',
     text: text.slice(offset, (offset += lengths[index]!)),
+    ...(units && { units: units[index] ?? undefined }),
   }));
 }
 

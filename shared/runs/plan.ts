@@ -43,7 +43,7 @@ export function firstPlan(pipeline: Pipeline, source: string): Plan {
       .feedsFrom(source)
       .map((name) => ({ name, generation: 1, gathers: reach.gathersAfter(name), ...mannerOf(pipeline.stage(name)) })),
     stages: stages.map((stage) => stage.name),
-    outputs,
+    outputs: outputs.map(({ written: _written, ...output }) => output),
     ...pacing(settings.capacity),
   };
 }

@@ -1,16 +1,22 @@
+import { Doubts } from '../formats/doubts.ts';
 import { noCounts, type Child, type Commit, type Result } from './commit.ts';
 import { encodeEntries } from './encoding.ts';
-import type { Entry, Position } from './entry.ts';
+import type { Entry, Position, RecordForm } from './entry.ts';
 import type { Contents, Label, Span } from './parcel.ts';
 import { encodePiece, inOrder, type Item } from './pieces.ts';
 
 /** Puts together a commit and the one blob that holds everything it points at. */
 export class ResultBuilder {
   readonly commit: Commit;
+  /** What the parcel's records are as they come in. */
+  readonly holds: RecordForm;
+  readonly doubts = new Doubts();
   readonly #parts: Uint8Array[] = [];
   #length = 0;
 
-  constructor({ stage, root, gathers, serial, branch }: Pick<Commit, keyof Label & keyof Commit>) {
+  constructor(label: Pick<Commit, keyof Label & keyof Commit>, holds: RecordForm = 'read') {
+    const { stage, root, gathers, serial, branch } = label;
+    this.holds = holds;
     this.commit = { stage, root, gathers, serial, branch, counts: noCounts(), children: [], pieces: {} };
   }
 
@@ -50,6 +56,8 @@ export class ResultBuilder {
   }
 
   build(): Result {
+    const { counted } = this.doubts;
+    if (counted.length > 0) this.commit.doubts = counted;
     return { commit: this.commit, blob: Buffer.concat(this.#parts, this.#length) };
   }
 

@@ -1,3 +1,4 @@
+import { Doubts } from '../formats/doubts.ts';
 import { fileOf } from '../pipeline/graph.ts';
 import { noCounts, PIECES, type Counts } from './commit.ts';
 import { compareText } from './entry.ts';
@@ -22,6 +23,7 @@ export class Tally {
   readonly #stages: Map<string, Counts>;
   /** For each gather, the records that were left for it and that it has not taken. */
   readonly #untaken = new Map<string, number>();
+  readonly #doubts = new Doubts();
   readonly #reasons = new Map<string, number>();
 
   private constructor(plan: Plan) {
@@ -76,7 +78,7 @@ export class Tally {
       stages: Object.fromEntries([...this.#stages].map(([name, counts]) => [name, stageCounts(counts)])),
       filteredBy: Object.fromEntries([...this.#reasons].sort(([a], [b]) => compareText(a, b))),
       detected: layout?.detected ?? null,
-      warnings: layout?.warnings ?? [],
+      warnings: [...(layout?.warnings ?? []), ...this.#doubts.warnings],
       error: null,
       files: [],
       startedAt: new Date(startedAt).toISOString(),
@@ -125,6 +127,7 @@ export class Tally {
       for (const [reason, count] of Object.entries(commit.reasons ?? {})) {
         this.#reasons.set(reason, (this.#reasons.get(reason) ?? 0) + count);
       }
+      for (const doubt of commit.doubts ?? []) this.#doubts.merge(doubt);
       if (commit.arrived && (feed.name === this.source || feed.does === 'keeps')) this.arrived = true;
     }
     for (const { commit } of current) {

@@ -1,4 +1,7 @@
 import { createHash } from 'node:crypto';
+import type { Doubt } from '../formats/doubts.ts';
+import type { MoneyFlow } from '../pipeline/money-flow.ts';
+import type { Amount } from '../runs/amounts.ts';
 import { hasOrigin, type Position } from '../runs/entry.ts';
 import { BlobRef } from './blob-ref.ts';
 import { measure, type Measured } from './step-metrics.ts';
@@ -13,6 +16,7 @@ export interface Surroundings {
   measured: Measured;
   uses: unknown;
   services: StepServices;
+  money?: MoneyFlow | undefined;
   /** Tell this run and stage, and this root parcel, from all others. They are the same on every delivery. */
   scope: { stage: string; root: string };
   /** When no more records are started, in epoch milliseconds. */
@@ -100,6 +104,20 @@ export class Attempt implements StepContext {
 
   get store(): StepContext['store'] {
     return (content, contentType) => this.services.storeBlob(content, contentType);
+  }
+
+  /** Undefined when no money has been read on the record's way. */
+  get amounts(): Amount[] | undefined {
+    return this.#trip.amountsAt(this.#path) ?? (this.#around.money?.arrives ? [] : undefined);
+  }
+
+  addAmounts(amounts: Amount[]): void {
+    this.#trip.keepAmounts(this.#path, [...(this.amounts ?? []), ...amounts]);
+  }
+
+  /** Has the run's report warn of this, unless the record fails or goes round again. */
+  doubt(doubt: Doubt): void {
+    (this.#trip.doubts ??= []).push(doubt);
   }
 
   /** The largest batch that the record may join, once it has been in one that threw. */

@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { readOptionProblems, type ReadOptions } from '../formats/read-options.ts';
 import type { SourceFile } from '../formats/reading.ts';
+import { moneyColumnsOf } from '../formats/schema/money-columns.ts';
 import { DefinitionError, requireFunction, requireSchema, requireText, shown } from '../pipeline/definition-error.ts';
 import { milliseconds, type Duration } from '../pipeline/duration.ts';
 import type { Attempt } from './attempt.ts';
@@ -45,11 +46,13 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
   const [problem] = readOptionProblems(readOptions);
   if (problem) throw new DefinitionError(`${where}: ${problem}`);
 
+  let warnings: string[] = [];
+
   /** A table with a row left out would pass for one that lacks the key, so any bad row is an error. */
   async function readRows(source: SourceFile): Promise<Rows> {
     const { checkedRows } = await import('../formats/checked-rows.ts');
     const rows: Rows = new Map();
-    for await (const { line, checked } of checkedRows(source, schema, readOptions)) {
+    for await (const { line, checked } of checkedRows(source, schema, readOptions, (found) => (warnings = found))) {
       if ('reason' in checked) throw new Error(`line ${line}: ${checked.reason}`);
       const key = by(checked.value);
       if (rows.has(key)) throw new Error(`line ${line} repeats the key ${shown(key)}.`);
@@ -73,9 +76,14 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
 
   return {
     file: { bucket, key: file },
+    money: moneyColumnsOf(schema),
     find(key, attempt) {
       if (!held || Date.now() >= held.until) held = { until: Infinity, loading: Promise.resolve(attempt).then(load) };
-      return held.rows ? held.rows.get(key) : held.loading.then((rows) => rows.get(key));
+      function from(rows: Rows) {
+        for (const advice of warnings) attempt.doubt({ finding: `${where} has a warning`, advice, general: true });
+        return rows.get(key);
+      }
+      return held.rows ? from(held.rows) : held.loading.then(from);
     },
   };
 }

@@ -1,3 +1,4 @@
+import type { MoneyColumn } from '../formats/schema/money-columns.ts';
 import {
   DefinitionError,
   knownOptions,
@@ -15,6 +16,8 @@ import type { ObjectName } from './step-services.ts';
 export interface FileTable<Key, Value> {
   /** @internal */
   readonly file: ObjectName;
+  /** @internal */
+  readonly money: MoneyColumn[];
   // A method, because TypeScript looks at the table before it has inferred the lookup's key.
   find(key: Key, attempt: Attempt): Awaitable<Value | undefined>;
 }
@@ -68,7 +71,7 @@ export function lookup<T, Key>(where: string, options: Given<T, Key>): Step {
   return { kind: 'lookup', conclude, ...('load' in options ? loading(where, key, options) : finding(where, options)) };
 }
 
-function finding<T, Key>(where: string, { key, from }: Given<T, Key> & From<Key, unknown, unknown>) {
+function finding<T, Key>(where: string, { key, from, into }: Given<T, Key> & From<Key, unknown, unknown>) {
   const calling = (find: FileTable<Key, unknown>['find']) => ({
     call: (record: T, attempt: Attempt) => find(key(record), attempt),
   });
@@ -77,7 +80,10 @@ function finding<T, Key>(where: string, { key, from }: Given<T, Key> & From<Key,
   if (typeof from !== 'object' || from === null) {
     throw new DefinitionError(`${where}: it needs load, or from with a map, an object, a fileTable() or a function.`);
   }
-  if (isFileTable(from)) return { ...calling((each, attempt) => from.find(each, attempt)), reads: from.file };
+  if (isFileTable(from)) {
+    const money = from.money.map((column) => ({ ...column, path: [into, ...column.path] }));
+    return { ...calling((each, attempt) => from.find(each, attempt)), reads: from.file, money };
+  }
 
   // Through a map, so that a key such as "constructor" finds nothing.
   const table = new Map(Object.entries(from));

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { inspect } from 'node:util';
+import type { MoneyColumn } from '../formats/schema/money-columns.ts';
 import type { BlobRef } from './blob-ref.ts';
 import type { MetricUnit } from './step-metrics.ts';
 import type { BlobContent, ObjectName, Outlet } from './step-services.ts';
@@ -65,6 +66,10 @@ export interface Step {
   /** What the stack has to let its function read or fill. */
   reads?: ObjectName;
   outlet?: Outlet;
+  /** Where the record that it gives has money that a schema has read. */
+  money?: MoneyColumn[];
+  /** Whether it has to find out the unit of a number that it reads as money. */
+  asksUnit?: boolean;
 }
 
 type Ruling =

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { DefinitionError, requireFunction, requireSchema, requireText } from '../pipeline/definition-error.ts';
+import { DefinitionError, oneOf, requireFunction, requireSchema, requireText } from '../pipeline/definition-error.ts';
 import { batchingOf, mapBatch, tapBatch, type BatchFunction, type BatchOptions } from './batch.ts';
 import { filter } from './filter.ts';
 import { flatMap } from './flat-map.ts';
@@ -9,7 +9,7 @@ import type { DeclaredStep, StepOptions } from './policy.ts';
 import { race } from './race.ts';
 import type { Step, StepFunction } from './step.ts';
 import { tap } from './tap.ts';
-import { validate } from './validate.ts';
+import { validate, type ValidateOptions } from './validate.ts';
 import { when } from './when.ts';
 
 export type With<T, Added> = T extends unknown
@@ -99,11 +99,18 @@ export class Steps<out T, out Uses = unknown> {
   /** Rejects the records that do not fit a Standard Schema, and passes on what it makes of the others. */
   validate<Schema extends StandardSchemaV1>(
     schema: Schema,
-    options?: Omit<StepOptions<T, never, Uses>, 'fallback'>,
+    options: ValidateOptions & Omit<StepOptions<T, never, Uses>, 'fallback'> = {},
   ): Steps<StandardSchemaV1.InferOutput<Schema>, Uses> {
     requireSchema(`${this.#where}: validate()`, schema);
-    if (options && 'fallback' in options) throw new DefinitionError(`${this.#where}: validate() takes no fallback.`);
-    return this.#then(validate(schema), options);
+    if ('fallback' in options) throw new DefinitionError(`${this.#where}: validate() takes no fallback.`);
+    const { moneyUnit, ...policy } = options;
+    const step = validate(schema, { moneyUnit });
+    if (moneyUnit !== undefined) {
+      oneOf(`${this.#where}: moneyUnit`, moneyUnit, ['major', 'minor']);
+      if (!step.money?.length)
+        throw new DefinitionError(`${this.#where}: moneyUnit needs a schema with field.money().`);
+    }
+    return this.#then(step, policy);
   }
 
   /**

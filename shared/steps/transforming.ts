@@ -1,3 +1,5 @@
+import type { Amount } from '../runs/amounts.ts';
+import type { Entry } from '../runs/entry.ts';
 import type { Transform, TransformContext } from './gathering.ts';
 import { messageOf, Rejection } from './step.ts';
 
@@ -17,7 +19,9 @@ export interface Passes<Member, Result> {
   /** Gives the same records each time, as fresh copies. */
   input(): AsyncIterable<Member> | Iterable<Member>;
   /** Takes all that one pass yields. Each output comes with the record that the generator took last. */
-  consume(outputs: AsyncIterable<{ value: unknown; after: Member | undefined }>): Promise<Result>;
+  consume(
+    outputs: AsyncIterable<{ value: unknown; after: Member | undefined; amounts: Amount[] | undefined }>,
+  ): Promise<Result>;
 }
 
 /** The generator threw, and no record can be blamed for it. */
@@ -31,7 +35,7 @@ export class TransformFailure extends Error {
  *
  * @returns `taken` counts the records that the last pass took, and `unread` those that it left
  */
-export async function transformAll<Member extends { value: unknown }, Result>(
+export async function transformAll<Member extends Pick<Entry, 'value' | 'amounts'>, Result>(
   transform: Transform<never, unknown>,
   context: TransformContext,
   passes: Passes<Member, Result>,
@@ -56,13 +60,15 @@ export async function transformAll<Member extends { value: unknown }, Result>(
   }
 }
 
-class Pass<Member extends { value: unknown }> {
+class Pass<Member extends Pick<Entry, 'value' | 'amounts'>> {
   taken = 0;
   thrown = false;
   /** Undefined before the first record and after the last. */
   latest: { index: number; original: Member } | undefined;
   /** Trouble with fetching the input is not the generator's, even when it catches that. */
   inputError: { error: unknown } | undefined;
+  /** For the records that the generator yields as it got them, however much later. */
+  readonly #amounts = new WeakMap<object, Amount[]>();
   readonly #members: AsyncGenerator<[number, Member]>;
 
   constructor(input: AsyncIterable<Member> | Iterable<Member>, without: ReadonlyMap<number, unknown>) {
@@ -75,7 +81,10 @@ class Pass<Member extends { value: unknown }> {
   async *through(transform: Transform<never, unknown>, context: TransformContext) {
     const records = { [Symbol.asyncIterator]: () => ({ next: () => this.#next() }) };
     try {
-      for await (const value of transform(records, context)) yield { value, after: this.latest?.original };
+      for await (const value of transform(records, context)) {
+        const after = this.latest?.original;
+        yield { value, after, amounts: this.#amounts.get(value as object) ?? after?.amounts };
+      }
     } catch (error) {
       this.thrown = true;
       throw error;
@@ -97,6 +106,8 @@ class Pass<Member extends { value: unknown }> {
     this.latest = next.done ? undefined : { index: next.value[0], original: next.value[1] };
     if (!this.latest) return { done: true, value: undefined };
     this.taken++;
-    return { done: false, value: this.latest.original.value as never };
+    const { value, amounts } = this.latest.original;
+    if (amounts && value instanceof Object) this.#amounts.set(value, amounts);
+    return { done: false, value: value as never };
   }
 }

@@ -1,3 +1,5 @@
+import type { Doubt, Doubts } from '../formats/doubts.ts';
+import type { Amount } from '../runs/amounts.ts';
 import { compareText, type Entry } from '../runs/entry.ts';
 
 /** How a record, or one of the records that a flatMap made of it, came out of the steps. */
@@ -23,6 +25,10 @@ export class Trip {
   readonly entry: Entry;
   setback: Setback | undefined;
   tries: Entry['tries'];
+  /** What its steps found worth a warning. */
+  doubts: Doubt[] | undefined;
+  /** By path, where they differ from those that the record came with. */
+  #amounts: Map<string, Amount[]> | undefined;
   #endings: Ending[] | undefined;
   #abort: { reason: unknown } | undefined;
   #controllers: AbortController[] | undefined;
@@ -48,6 +54,23 @@ export class Trip {
   /** Counts something that befell the record. It then goes round again in a new parcel, with that count. */
   note(what: string): void {
     this.tries = { ...this.tries, [what]: (this.tries?.[what] ?? 0) + 1 };
+  }
+
+  /** Adds its doubts, each once. A record that has not ended has none yet, and a row that the schema rejects none. */
+  tellDoubts(all: Doubts): void {
+    const { doubts: ofRow, line } = this.entry;
+    if (this.setback || !(ofRow ?? this.doubts)) return;
+    const own = [...(this.endings[0]?.kind === 'rejected' ? [] : (ofRow ?? [])), ...(this.doubts ?? [])];
+    for (const doubt of new Map(own.map((each) => [each.finding + each.advice, each])).values()) all.add(doubt, line);
+  }
+
+  /** The amounts that have been read for the record, or for the part of it at this path. */
+  amountsAt(path: string): Amount[] | undefined {
+    return this.#amounts?.get(path) ?? this.entry.amounts;
+  }
+
+  keepAmounts(path: string, amounts: Amount[]): void {
+    (this.#amounts ??= new Map()).set(path, amounts);
   }
 
   sortEndings(): void {

@@ -1,3 +1,5 @@
+import type { MoneyColumn } from '../formats/schema/money-columns.ts';
+import { amountsIn, amountsOfParts } from '../runs/amounts.ts';
 import { extendPath } from '../runs/entry.ts';
 import { Attempt, type Surroundings } from './attempt.ts';
 import type { PlannedStep } from './policy.ts';
@@ -10,16 +12,40 @@ export interface ReadyStep {
   run: RunStep;
   /** Whether it waits for other records to fill a batch. */
   batches?: boolean;
+  money?: MoneyColumn[] | undefined;
 }
 
 export function readyStep(planned: PlannedStep, gates: Gate[] = []): ReadyStep {
-  return { name: planned.name, run: withPolicy(planned, gates), batches: planned.step.batching !== undefined };
+  const { batching, money } = planned.step;
+  return { name: planned.name, run: withPolicy(planned, gates), batches: batching !== undefined, money };
+}
+
+function notingAmounts(step: ReadyStep): ReadyStep {
+  const { run, money } = step;
+  if (!money?.length) return step;
+  const note = (value: unknown, attempt: Attempt) => {
+    if (!(value instanceof Verdict)) attempt.addAmounts(amountsIn(value, money));
+    return value;
+  };
+  return {
+    ...step,
+    run(record, attempt) {
+      const value = run(record, attempt);
+      return isPromise(value) ? value.then((settled) => note(settled, attempt)) : note(value, attempt);
+    },
+  };
+}
+
+function shareAmounts(trip: Trip, path: string, parts: unknown[]): void {
+  const amounts = trip.amountsAt(path);
+  if (amounts) amountsOfParts(amounts, parts).forEach((own, part) => trip.keepAmounts(extendPath(path, part), own));
 }
 
 type Walked = PromiseLike<unknown> | undefined;
 
 /** Takes one record through the steps and notes its endings. Sync steps make no promise, which halves their cost. */
-export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) => Walked {
+export function walker(given: ReadyStep[], around: Surroundings): (trip: Trip) => Walked {
+  const steps = around.money?.notes ? given.map(notingAmounts) : given;
   const lastToBatch = steps.findLastIndex((step) => step.batches);
 
   function walk(trip: Trip, from: number, start: unknown, path: string): Walked {
@@ -42,6 +68,7 @@ export function walker(steps: ReadyStep[], around: Surroundings): (trip: Trip) =
     const { ruling } = after;
     if (ruling.kind === 'skip') return walk(trip, index + 1 + ruling.steps, before, path);
     if (ruling.kind === 'many') {
+      shareAmounts(trip, path, ruling.records);
       if (index < lastToBatch) return walkTogether(trip, index + 1, ruling.records, path);
       return walkEach(trip, index + 1, ruling.records, 0, path);
     }

@@ -6,6 +6,11 @@ import { inferSchema, type InferredColumn, type InferredSchema } from './infer-s
 import { keyLiteral, literal } from './literal.ts';
 import type { Starter } from './starter.ts';
 
+const REMARKS: Partial<Record<InferredColumn['type'], string>> = {
+  decimal: ' // A float. If it is an amount, field.money() is exact.',
+  money: ' // Held in whole cents: 12.50 is 1250.',
+};
+
 /** A pipeline whose schema fits the user's own file. */
 export async function fileStarter(name: string, path: string, options: ReadOptions): Promise<Starter> {
   const file = await localFile(path);
@@ -30,14 +35,15 @@ function pipelineSource(name: string, schema: InferredSchema, needsZod: boolean)
 ${needsZod ? "import { z } from 'zod';\n" : ''}
 // A row that does not fit is rejected, with its line and the reason. The others go on.
 const Row = row({
-${schema.columns.map((column) => `  ${keyLiteral(column.name)}: ${fieldSource(column)},`).join('\n')}
+${schema.columns.map((column) => `  ${keyLiteral(column.name)}: ${fieldSource(column)},${REMARKS[column.type] ?? ''}`).join('\n')}
 });
 
 export default pipeline(${literal(name)}, (p) => {
   const records = p.read(Row, ${optionsSource(schema)});
 
   // Your steps go here, as in records.stage('enrich', (steps) => steps.map(...)).write(...).
-  records.write('records', 'jsonl');
+  // The schema writes each value so that it reads back the same.
+  records.write('records', 'jsonl', { schema: Row });
 });
 `;
 }

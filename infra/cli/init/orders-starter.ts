@@ -17,8 +17,11 @@ const Order = row({
   placed: field.date(),
   product: field.text(),
   quantity: field.integer({ min: 1 }),
-  price: field.money(), // In cents: 18.50 is 1850.
+  price: field.money(), // Held in whole cents, so that sums and products are exact: 18.50 is 1850.
 });
+
+// An output's schema writes the cents as an amount again: 3700 is 37.00.
+const Priced = row({ ...Order.shape, total: field.money() });
 
 export default pipeline(${literal(name)}, (p) => {
   p.read(Order, { prefix: 'inbox/' })
@@ -27,7 +30,7 @@ export default pipeline(${literal(name)}, (p) => {
         .filter((order) => order.price > 0, 'free of charge')
         .map((order) => ({ ...order, total: order.quantity * order.price })),
     )
-    .write('orders', 'jsonl');
+    .write('orders', 'jsonl', { schema: Priced });
 });
 `;
 
@@ -35,7 +38,7 @@ const testSource = (sample: string) => `import { runPipeline, startLocal } from 
 import { expect, it, onTestFinished } from 'vitest';
 import orders from './pipeline.js';
 
-// The steps alone, in this process.
+// The steps alone, in this process. It gives the records as the steps made them, so in cents.
 it('adds the total to an order', async () => {
   const order = { id: '0001', placed: '2026-03-02', product: 'Teapot', quantity: '2', price: '18.50' };
   const { outputs } = await runPipeline(orders, [order]);
@@ -50,7 +53,7 @@ it('accounts for every row of the sample', { timeout: 120_000 }, async () => {
   const { report, outputs, rejected } = await local.run(${literal(sample)});
 
   expect(report).toMatchObject({ status: 'succeeded', read: 5, filtered: 1, rejected: 1 });
-  expect(outputs.orders).toHaveLength(3);
+  expect(outputs.orders).toMatchObject([{ total: 37 }, { total: 25.5 }, { total: 32 }]);
   expect(rejected).toMatchObject([{ line: 5, reason: expect.stringContaining('quantity') }]);
 });
 `;

@@ -34,6 +34,7 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
   validatorFor(conventionOf: (column: string) => Convention): Validator<Output<Shape>> {
     const columns = Object.entries(this.shape).map(([name, schema]) => ({
       name,
+      validate: schema instanceof RowSchema ? schema.validatorFor(() => conventionOf(name)) : undefined,
       schema,
       read: schema instanceof Field ? schema.read : undefined,
       convention: conventionOf(name),
@@ -48,7 +49,7 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
       const draft: Draft = { record: { ...template }, issues: [], doubts: undefined };
       let pending: Promise<void> | undefined;
 
-      for (const { name, schema, read, convention, inherited } of columns) {
+      for (const { name, validate, schema, read, convention, inherited } of columns) {
         const cell = inherited && !Object.hasOwn(input, name) ? undefined : input[name];
         if (read) {
           const value: unknown = read(cell, convention);
@@ -57,7 +58,7 @@ export class RowSchema<Shape extends RowShape = RowShape> implements StandardSch
           else draft.record[name] = value;
           continue;
         }
-        const result = schema['~standard'].validate(cell);
+        const result = validate ? validate(cell) : schema['~standard'].validate(cell);
         if (result instanceof Promise) pending = takeLater(draft, name, result, pending);
         else take(draft, name, result);
       }

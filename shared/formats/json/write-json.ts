@@ -1,3 +1,4 @@
+import { Digits } from '../digits.ts';
 import { isoText } from '../fields/iso-text.ts';
 import { printable } from '../printable.ts';
 
@@ -44,6 +45,8 @@ function written(value: unknown, path: string, parents: object[]): string {
   if (typeof value === 'function' || typeof value === 'symbol') throw unwritable(path, `a ${typeof value}`);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
 
+  if (value instanceof Digits) return value.text;
+
   if (parents.includes(value)) throw unwritable(path, 'a reference to an object that contains it');
   if (value instanceof Date && Number.isNaN(value.getTime())) throw unwritable(path, 'an invalid Date');
   if (value instanceof Uint8Array) return `"${Buffer.from(value).toString('base64')}"`;
@@ -60,6 +63,7 @@ function written(value: unknown, path: string, parents: object[]): string {
   // Promises, errors and the like keep their content out of sight, and would be written as {}.
   const kind = Object.prototype.toString.call(value).slice('[object '.length, -1);
   if (kind !== 'Object') throw unwritable(path, `of type ${kind}`);
+  refuseHidden(value, path);
 
   const members = Object.entries(value)
     .filter(([, item]) => item !== undefined)
@@ -67,11 +71,25 @@ function written(value: unknown, path: string, parents: object[]): string {
   return `{${members.join(',')}}`;
 }
 
-/** The same as `jsonLine`, for one member of a record. */
-export function jsonMember(key: string, value: unknown): string {
-  return written(value, `record.${key}`, []);
+/** The same as `jsonLine`, for the part of a record at this path. */
+export function jsonMember(path: string, value: unknown): string {
+  return written(value, path, []);
 }
 
-function unwritable(path: string, what: string): TypeError {
+/** Only an object's own keys are written, so a class with getters, or with nothing but private fields, would lose data. */
+export function refuseHidden(value: object, path: string): void {
+  for (let level = Object.getPrototypeOf(value); level && Object.getPrototypeOf(level);) {
+    const members = Object.entries(Object.getOwnPropertyDescriptors(level));
+    const getter = members.find(([name, member]) => 'get' in member && !Object.hasOwn(value, name))?.[0];
+    if (getter !== undefined || Object.keys(value).length === 0) {
+      const hidden = getter === undefined ? 'no public fields' : `the getter ${getter}`;
+      const what = `an instance of ${value.constructor?.name || 'a class'} with ${hidden}`;
+      throw new TypeError(`${printable(`${path} is ${what}`)}, which cannot be written. Use plain data.`);
+    }
+    level = Object.getPrototypeOf(level);
+  }
+}
+
+export function unwritable(path: string, what: string): TypeError {
   return new TypeError(`${printable(path)} is ${what}, which cannot be written.`);
 }

@@ -8,14 +8,19 @@ import type { Columns } from './columns.ts';
 
 export type Checker = (value: unknown) => Checked | Promise<Checked>;
 
-export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefined, layout: Layout): Checker {
-  const conventions = new Map(Object.entries(layout.conventions));
-  const conventionOf = (name: string) => ({ ...layout.given, ...conventions.get(name) });
+/** How the values that a checker gets are written. */
+export interface Writing extends Pick<Layout, 'given' | 'conventions'> {
+  isTable: boolean;
+}
+
+export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefined, writing: Writing): Checker {
+  const { isTable, given } = writing;
+  const conventions = new Map(Object.entries(writing.conventions));
+  const conventionOf = (name: string) => ({ ...given, ...conventions.get(name) });
   const validate: StandardSchemaV1['~standard']['validate'] =
     schema instanceof RowSchema ? schema.validatorFor(conventionOf) : (value) => schema['~standard'].validate(value);
 
   // JSON has numbers, booleans and nulls of its own. A table has only text, which other libraries would refuse.
-  const isTable = 'table' in layout.shape;
   const foreign = (columns?.list ?? [])
     .filter((column) => column.foreign && (isTable || !column.foreign.isJsonType))
     .filter((column) => column.field !== undefined || column.foreign?.blank !== '')

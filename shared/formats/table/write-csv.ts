@@ -1,42 +1,53 @@
-import { jsonMember } from '../json/write-json.ts';
+import { jsonMember, refuseHidden, unwritable } from '../json/write-json.ts';
 import { quoted } from '../quoted.ts';
 
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const SIGNED_NUMBER = /^[+-]\d[\d.,]*(?:e[+-]?\d+)?$/i;
 // Semicolons and tabs are quoted too: a spreadsheet that splits on them would otherwise start a new cell there.
 const NEEDS_QUOTES = /[",;\t\r\n]|^ | $/;
+const LONE_SURROGATE = /\p{Cs}/u;
 
 /**
- * Each column's finished cell. Text that a spreadsheet would run gets a leading apostrophe; numbers never do.
+ * Each column's finished cell.
  *
+ * @param guard whether text that a spreadsheet would run gets a leading apostrophe. Numbers never do.
  * @throws TypeError when the record is not an object, or holds a value that cannot be written.
  */
-export function csvCells(record: unknown): Map<string, string> {
+export function csvCells(record: unknown, guard = true): Map<string, string> {
   if (Object.prototype.toString.call(record) !== '[object Object]') {
     throw new TypeError(`A CSV row must be an object with a key for each column, got ${quoted(record)}.`);
   }
+  refuseHidden(record as object, 'record');
   const cells = new Map<string, string>();
-  for (const [column, value] of Object.entries(record as object)) cells.set(column, cell(column, value));
+  for (const [column, value] of Object.entries(record as object)) {
+    const text = cellText(column, value);
+    if (LONE_SURROGATE.test(text) || LONE_SURROGATE.test(column)) {
+      throw unwritable(`record.${column}`, 'text with half of a character (a lone surrogate)');
+    }
+    cells.set(column, cellOf(text, guard));
+  }
   return cells;
 }
 
 export function csvLine(cells: Map<string, string>, columns: readonly string[]): string {
-  // An empty line would be read back as no row at all.
-  return columns.map((column) => cells.get(column) ?? '').join(',') || '""';
+  const line = columns.map((column) => cells.get(column) ?? '').join(',');
+  // An empty line, or one of bare separators, would be read back as no row at all.
+  return line.length < columns.length ? `""${line}` : line;
 }
 
-export function csvHeader(columns: readonly string[]): string {
-  return columns.map(textCell).join(',');
+export function csvHeader(columns: readonly string[], guard = true): string {
+  return columns.map((name) => cellOf(name, guard)).join(',');
 }
 
-function cell(column: string, value: unknown): string {
-  if (typeof value === 'string') return textCell(value);
+/** A value as the text of its cell, before any quotes. */
+export function cellText(column: string, value: unknown): string {
+  if (typeof value === 'string') return value;
   if (value === null || value === undefined) return '';
-  const json = jsonMember(column, value);
-  return textCell(json.startsWith('"') ? String(JSON.parse(json)) : json);
+  const json = jsonMember(`record.${column}`, value);
+  return json.startsWith('"') ? String(JSON.parse(json)) : json;
 }
 
-function textCell(text: string): string {
-  const inert = FORMULA.test(text) && !SIGNED_NUMBER.test(text) ? `'${text}` : text;
+function cellOf(text: string, guard: boolean): string {
+  const inert = guard && FORMULA.test(text) && !SIGNED_NUMBER.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

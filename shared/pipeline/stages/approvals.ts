@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkSchema } from '../../formats/check-schema.ts';
+import { moneyColumnsOf } from '../../formats/schema/money-columns.ts';
 import type { Decision } from '../../runs/decision.ts';
 import { toReducer, type WholeReducer } from '../../steps/reducer.ts';
 import { Verdict } from '../../steps/step.ts';
@@ -108,7 +109,7 @@ export function askStage(name: string, given: AskOptions<never, StandardSchemaV1
     if ('reason' in checked) throw new Error(`The reply does not fit: ${checked.reason}`);
     return { ...(record as object), [into]: checked.value };
   });
-  return { ...stage, show: request, reply };
+  return { ...stage, show: request, reply, money: moneyColumnsOf(reply, [into]) };
 }
 
 const COUNT: WholeReducer<unknown, number, unknown> = {

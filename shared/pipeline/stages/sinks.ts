@@ -1,3 +1,6 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { columnsOf } from '../../formats/schema/columns.ts';
+import { spellerFor } from '../../formats/schema/spell-record.ts';
 import { BATCH_OPTIONS, type BatchFunction, type BatchOptions } from '../../steps/batch.ts';
 import { toOutlet } from '../../steps/outlet.ts';
 import { planSteps, type RetryOptions, type StepOptions } from '../../steps/policy.ts';
@@ -5,7 +8,7 @@ import type { Resources, Used } from '../../steps/resource.ts';
 import type { StepFunction } from '../../steps/step.ts';
 import { Unfit, type Outlet, type TableKey } from '../../steps/step-services.ts';
 import { Steps } from '../../steps/steps.ts';
-import { DefinitionError, knownOptions, oneOf, requireText } from '../definition-error.ts';
+import { DefinitionError, knownOptions, oneOf, requireSchema, requireText } from '../definition-error.ts';
 import { stageBase, type Draft } from '../draft.ts';
 import { FUNCTION_OPTIONS } from '../function-options.ts';
 import type { Stage } from '../graph.ts';
@@ -77,10 +80,19 @@ export function batchSinkStage(draft: Draft, name: string, take: BatchFunction<n
 }
 
 export function outletStage(draft: Draft, name: string, outlet: Outlet, given: object): Stage {
-  const { policy, ...options }: OutletOptions<unknown> = given;
-  knownOptions(`Stage "${name}"`, given, [...STAGE_OPTIONS, 'policy']);
+  const where = `Stage "${name}"`;
+  const { policy, schema, ...options }: OutletOptions<unknown> & { schema?: StandardSchemaV1 } = given;
+  knownOptions(where, given, [...STAGE_OPTIONS, 'policy', 'schema']);
+  if (schema !== undefined) requireSchema(`${where}: schema`, schema);
+  const columns = columnsOf(schema)?.list.map((column) => column.name);
+  const keys = outlet.kind === 'table' ? [outlet.partitionKey, outlet.sortKey] : [];
+  const unwritten = keys.find((key) => key && columns?.includes(key.name) === false);
+  if (unwritten) throw new DefinitionError(`${where}: the schema leaves out the key "${unwritten.name}". Add it.`);
+
   const patient = { retry: OUTLET_RETRY, ...policy } as StepOptions<unknown, unknown>;
-  return stepsStage(draft, name, options, [{ step: toOutlet(outlet), options: patient }]);
+  return stepsStage(draft, name, options, [
+    { step: toOutlet(outlet, schema && spellerFor(schema, 'json')), options: patient },
+  ]);
 }
 
 export function tableStage(draft: Draft, name: string, given: object): Stage {

@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { CONVENTION_RULES, type ConventionOptions } from '../../formats/fields/convention-options.ts';
 import { readOptionProblems, type ReadOptions } from '../../formats/read-options.ts';
+import { moneyColumnsOf } from '../../formats/schema/money-columns.ts';
 import { DefinitionError, knownOptions, shown, wholeNumber } from '../definition-error.ts';
 import { stageBase } from '../draft.ts';
 import { milliseconds, type Duration } from '../duration.ts';
@@ -46,7 +47,7 @@ export function readStage(schema: StandardSchemaV1 | undefined, given: SourceOpt
   }
   const problems = readOptionProblems(options);
   if (problems.length > 0) throw new DefinitionError(problems.map((problem) => `${where}: ${problem}`).join('\n'));
-  return { kind: 'read', ...base, prefix, schema, options };
+  return { kind: 'read', ...base, prefix, schema, options, money: moneyColumnsOf(schema) };
 }
 
 export function filesStage({ name = 'files', ...options }: FilesOptions): ReadStage {

@@ -38,7 +38,48 @@ describe('jsonLine', () => {
   });
 });
 
+describe('an instance of a class', () => {
+  class Plain {
+    id = 1;
+    describe() {
+      return 'plain';
+    }
+  }
+  class WithGetter extends Plain {
+    get total() {
+      return 2;
+    }
+  }
+  class Private {
+    #id = 1;
+    describe() {
+      return this.#id;
+    }
+  }
+
+  it('is written when its fields are all it has', () => {
+    expect([jsonLine(new Plain()), csvCells(new Plain()).get('id')]).toEqual(['{"id":1}', '1']);
+    expect(jsonLine({ none: Object.create(null) })).toBe('{"none":{}}');
+  });
+
+  it.each([jsonLine, csvCells])('fails with its path when it would lose data', (write) => {
+    expect(() => write(new WithGetter())).toThrow('record is an instance of WithGetter with the getter total');
+    expect(() => write({ a: [new (class extends WithGetter {})()] })).toThrow(/record.a\[0\] is .* the getter total/);
+    expect(() => write({ a: new Private() })).toThrow('record.a is an instance of Private with no public fields');
+  });
+});
+
 describe('CSV output', () => {
+  it('leaves text as it is without the guard', () => {
+    expect([csvCells({ v: '+44 20' }, false).get('v'), csvHeader(['=a'], false)]).toEqual(['+44 20', '=a']);
+  });
+
+  it('refuses half of a character, which UTF-8 cannot hold', () => {
+    expect(() => cellOf('a\ud83d')).toThrow('record.v is text with half of a character');
+    expect(() => csvCells({ '\udc00': 1 })).toThrow('half of a character');
+    expect(cellOf('😀')).toBe('😀');
+  });
+
   it.each(['=1+1', '+A1', '-2+3', '@SUM(A1)', '\t=1', ' =1', '＝1'])('keeps %j from running', (text) => {
     expect(cellOf(text)).toMatch(/^"?'/);
     expect(csvHeader([text])).toMatch(/^"?'/);
@@ -53,7 +94,7 @@ describe('CSV output', () => {
     expect(csvLine(cells, ['a', 'b', 'none', 'c', 'e', 'f'])).toBe(
       '"x,""y""\n","p;=1",,"{""d"":1}",1970-01-01T00:00:00.000Z,',
     );
-    expect(csvLine(cells, ['f'])).toBe('""');
+    expect([csvLine(cells, ['f']), csvLine(cells, ['f', 'none'])]).toEqual(['""', '"",']);
   });
 
   it.each([[1], [null], [['a']], [new Map()]])('refuses the record %j', (record) => {

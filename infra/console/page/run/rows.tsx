@@ -15,6 +15,8 @@ const MEANINGS = {
   failed: 'The code or a service gave up on these. Mend the cause, then redrive the run.',
 };
 
+const FORMS = { written: 'As written', read: 'As read' };
+
 interface RowsProps {
   report: Report;
   list: RowList;
@@ -60,13 +62,14 @@ function Listed({ report, list, match, skip, onSkip }: ListedProps) {
   );
 }
 
-function itemOf(runId: string, { line, stage, reason, record }: Casualty) {
+function itemOf(runId: string, { line, stage, reason, as, record }: Casualty) {
   return (
     <li>
       <div class="line">
         <strong>{placeOf(line)}</strong>
         <span class="tag">{stage}</span>
         <span class="grow reason">{reason}</span>
+        {as && <span class="muted">{FORMS[as]}</span>}
         <TraceLink runId={runId} line={line} />
       </div>
       <Fields record={record} />

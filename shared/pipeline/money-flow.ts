@@ -1,0 +1,112 @@
+import type { Doubt } from '../formats/doubts.ts';
+import { quoted } from '../formats/quoted.ts';
+import { valueAt, type MoneyColumn } from '../formats/schema/money-columns.ts';
+import { endsOf, nextStages, stagesAfter, type DeclaredOutput, type Graph, type Stage } from './graph.ts';
+
+/** What one stage has to do about the units of money. */
+export interface MoneyFlow {
+  /** Whether a stage before it reads money. */
+  arrives: boolean;
+  /** Whether it has to know the amounts that were read for a record. */
+  notes: boolean;
+  /** Whether a later stage has to. */
+  passesOn: boolean;
+  /** Its outputs that another pipeline reads money from. */
+  fed: string[];
+  /** For each of its CSV outputs without a schema, the columns that were read as money. */
+  bare: Map<string, { column: string; doubt: Doubt }[]>;
+}
+
+const stepsOf = (stage: Stage) => (stage.kind === 'stage' ? stage.steps : []);
+
+export function moneyReadIn(stage: Stage): MoneyColumn[] {
+  return [...(stage.money ?? []), ...stepsOf(stage).flatMap(({ step }) => step.money ?? [])];
+}
+
+function outputsOf({ port }: Stage, { outputs }: Graph): DeclaredOutput[] {
+  const ends = endsOf(port.consumers);
+  return outputs.filter(({ name }) => ends.some((end) => end.kind === 'write' && end.name === name));
+}
+
+/** The stage and those that lead to it, as far back as `passes` allows. */
+function wayTo(stage: Stage, { stages }: Graph, passes: (stage: Stage) => boolean = () => true): Stage[] {
+  const way = [stage];
+  for (const earlier of stages.toReversed()) {
+    const next = nextStages(earlier);
+    // A branch's answers come out of its parallel stage.
+    const from = (later: Stage) =>
+      next.includes(later.name) || ('branchOf' in earlier && earlier.branchOf === later.name);
+    if (way.some((later) => passes(later) && from(later)) && !way.includes(earlier)) way.push(earlier);
+  }
+  return way;
+}
+
+function bareColumns({ format, written, columns }: DeclaredOutput, way: Stage[]): string[] {
+  if (format !== 'csv' || written) return [];
+  const names = way
+    .flatMap(moneyReadIn)
+    .flatMap(({ path, decimals }) => (path.length === 1 && decimals > 0 ? path : []));
+  return [...new Set(names)].filter((name) => columns?.includes(name) ?? true);
+}
+
+/** @param fedOutputs the outputs that feed a pipeline which reads money. Only the stack knows them. */
+export function moneyFlow(stage: Stage, graph: Graph, fedOutputs: string[] = []): MoneyFlow | undefined {
+  if (graph.stages.every((each) => moneyReadIn(each).length === 0)) return undefined;
+  const way = wayTo(stage, graph);
+  const fedBy = (own: Stage) =>
+    outputsOf(own, graph).filter(({ name, written }) => !written && fedOutputs.includes(name));
+  const asks = (own: Stage) => fedBy(own).length > 0 || stepsOf(own).some(({ step }) => step.asksUnit);
+  const passesOn = stagesAfter(stage, graph).some(asks);
+  const bareIn = (output: DeclaredOutput) =>
+    bareColumns(output, way).map((column) => ({ column, doubt: bareDoubt(output.name, column) }));
+  const isUpstream = (other: Stage) => stagesAfter(other, graph).includes(stage) && moneyReadIn(other).length > 0;
+  return {
+    arrives: graph.stages.some(isUpstream),
+    notes: passesOn || asks(stage),
+    passesOn,
+    fed: fedBy(stage).map(({ name }) => name),
+    bare: new Map(outputsOf(stage, graph).map((output) => [output.name, bareIn(output)])),
+  };
+}
+
+const BARE_MONEY = 'It is written as it is held, so 12.50 is 1250. Give write() a schema that says which is meant.';
+
+function bareDoubt(output: string, column: string): Doubt {
+  return { finding: `Output "${output}" gets money in ${quoted(column)}`, advice: BARE_MONEY, general: true };
+}
+
+export function bareMoneyDoubts({ bare }: MoneyFlow, output: string, record: unknown): Doubt[] {
+  const columns = bare.get(output) ?? [];
+  return columns.flatMap(({ column, doubt }) => (Number.isInteger(valueAt(record, [column])) ? doubt : []));
+}
+
+/** For `check`: money that goes to a CSV without a schema. */
+export function bareMoney(stage: Stage, graph: Graph): string[] {
+  return outputsOf(stage, graph).flatMap((output) => {
+    // What a reduce gives has columns of its own.
+    const way = wayTo(stage, graph, ({ kind }) => kind !== 'reduce' || output.columns !== undefined);
+    const names = bareColumns(output, way).map(quoted);
+    return names.length === 0 ? [] : `output "${output.name}" gets money in ${names.join(', ')}. ${BARE_MONEY}`;
+  });
+}
+
+const KEEPS_NUMBERS = ['validate', 'filter', 'tap', 'tapBatch', 'when', 'otherwise', 'unbatch'];
+
+/** For `check`: a second schema that gets money which a step or a gather may have changed. */
+export function unstatedUnits(stage: Stage, graph: Graph): string[] {
+  const changes = (steps: ReturnType<typeof stepsOf>) => steps.some(({ step }) => !KEEPS_NUMBERS.includes(step.kind));
+  const mayChange = (own: Stage) =>
+    own.kind === 'reduce' || (own.kind === 'gather' && own.gathering.how === 'transform') || changes(stepsOf(own));
+
+  return stepsOf(stage).flatMap(({ name, step }, index) => {
+    if (!step.asksUnit) return [];
+    const [before, earlier] = [stepsOf(stage).slice(0, index), wayTo(stage, graph).slice(1)];
+    const wasRead =
+      before.some((each) => each.step.money?.length) || earlier.some((own) => moneyReadIn(own).length > 0);
+    if (!wasRead || !(changes(before) || earlier.some(mayChange))) return [];
+    return (
+      `step "${name}" reads money again. An amount that a step has changed counts as major units, ` +
+      'so 1250 is 1,250.00. Set its moneyUnit option to "minor" or "major".'
+    );
+  });
+}
