@@ -1,7 +1,7 @@
 import { checkSchema } from '../../shared/formats/check-schema.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import type { Answer, ReplyCheck } from '../../shared/runs/decisions.ts';
-import { FORMAT_VERSION } from '../../shared/runs/format.ts';
+import { FIRST_FORMAT } from '../../shared/runs/format.ts';
 import { messageBody } from '../../shared/runs/messages.ts';
 import { connectDecisions } from '../runtime/connect-decisions.ts';
 import { queueHandler } from '../runtime/queue-handler.ts';
@@ -27,7 +27,7 @@ export function createHandler(pipeline: Pipeline) {
     const receipt = answer
       ? await decisions.answer(answer, messageId, check)
       : { result: 'invalid', problem: EXPECTED };
-    const reply = messageBody({ version: FORMAT_VERSION, messageId, ...receipt });
+    const reply = messageBody({ version: FIRST_FORMAT, messageId, ...receipt });
     await runtime.queues.sendTo(variable('receiptQueueUrl'), [{ body: reply }]);
   });
 }

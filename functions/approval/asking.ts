@@ -2,7 +2,7 @@ import { ExecutionAlreadyExists, StartExecutionCommand } from '@aws-sdk/client-s
 import type { ApprovalStage } from '../../shared/pipeline/graph.ts';
 import { parseShown, recordJson } from '../../shared/runs/casualties.ts';
 import { decodeEntries } from '../../shared/runs/encoding.ts';
-import { FORMAT_VERSION } from '../../shared/runs/format.ts';
+import { FIRST_FORMAT } from '../../shared/runs/format.ts';
 import { approvalIdOf, type Approval, type ApprovalRequest } from '../../shared/runs/ledger/approvals.ts';
 import { isLive } from '../../shared/runs/ledger/runs.ts';
 import { LARGEST_BODY, messageBody } from '../../shared/runs/messages.ts';
@@ -92,7 +92,7 @@ export class Asking {
 
   /** A message has room for much more of a record than the ledger has. */
   async #outbound({ request, parcel }: Approval): Promise<string> {
-    const bodyOf = (content: ApprovalRequest) => messageBody({ version: FORMAT_VERSION, ...content });
+    const bodyOf = (content: ApprovalRequest) => messageBody({ version: FIRST_FORMAT, ...content });
     if (!request.truncated) return bodyOf(request);
     const { json } = await this.#shownOf(parcel);
     const whole = json.length <= LARGEST_BODY && bodyOf({ ...request, record: parseShown(json), truncated: undefined });

@@ -1,4 +1,4 @@
-import { FORMAT_VERSION, UnknownFormat } from '../../shared/runs/format.ts';
+import { isKnownFormat, UnknownFormat } from '../../shared/runs/format.ts';
 import { isLive } from '../../shared/runs/ledger/runs.ts';
 import { isEnvelope, runOf, type Message } from '../../shared/runs/messages.ts';
 import type { RunRef } from '../../shared/runs/parcel.ts';
@@ -30,7 +30,7 @@ export async function takeMessage(body: string, delivery: Delivery, takers: Take
 
   const run = runOf(content);
   runtime.logger.appendKeys({ runId: run?.id });
-  if (content.version !== FORMAT_VERSION) return refuse(new UnknownFormat('A message', content.version), run, runtime);
+  if (!isKnownFormat(content.version)) return refuse(new UnknownFormat('A message', content.version), run, runtime);
 
   const take = Object.hasOwn(takers, content.type) ? (takers[content.type] as Taker<Message>) : undefined;
   if (!take) throw new ForeignMessage(`Stage "${runtime.stageName}" takes no message of this type.`);

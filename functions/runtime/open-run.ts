@@ -1,5 +1,6 @@
 import { DAY_MS } from '../../shared/pipeline/duration.ts';
 import { FINISH_STAGE } from '../../shared/pipeline/topology.ts';
+import { FORMAT_VERSION } from '../../shared/runs/format.ts';
 import type { RunItem } from '../../shared/runs/ledger/runs.ts';
 import type { RunRef } from '../../shared/runs/parcel.ts';
 import { firstPlan } from '../../shared/runs/plan.ts';
@@ -18,7 +19,7 @@ export async function openRun(
   const { runTimeoutMs, redriveWindowMs } = pipeline.settings;
   const now = Date.now();
   const ttl = Math.ceil((now + pipeline.topology.retentionDays * DAY_MS) / 1000);
-  const ref = { ...given, revision: 1, shape: pipeline.shape, ttl };
+  const ref = { ...given, revision: 1, format: FORMAT_VERSION, shape: pipeline.shape, ttl };
   logger.appendKeys({ runId: ref.id });
 
   // The plan comes first, so that a run that can be found can also be ended.

@@ -1,5 +1,6 @@
 import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import type { CfnResource } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import {
   FINISH_STAGE,
@@ -76,6 +77,21 @@ export class Dataflow extends Construct {
     const readers = stages.filter((stage) => stage.kind === 'read');
     const routes = readers.map(({ name, prefix }) => ({ prefix, queue: this.queueOf(name) }));
     notifyOfUploads(props.storage, routes);
+    this.updateLast([
+      ['dead-letter'],
+      readers.map(({ name }) => name),
+      readers.map(({ name }) => name + INTAKE_SUFFIX),
+    ]);
+  }
+
+  /** Functions are updated one by one. Those that begin runs go last, so that all can read a run in a new format. */
+  private updateLast(ranks: string[][]): void {
+    const rankOf = ({ name }: Worker) => ranks.findIndex((names) => names.includes(name));
+    const resourceOf = (worker: Worker) => worker.function.node.defaultChild as CfnResource;
+    for (const worker of this.workers) {
+      const earlier = this.workers.filter((other) => rankOf(other) < rankOf(worker));
+      for (const other of earlier) resourceOf(worker).addResourceDependency(resourceOf(other));
+    }
   }
 
   queueOf(stage: string): Queue {

@@ -1,6 +1,6 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { DEPLOYMENT_OUTPUT_DESCRIPTION, type Deployment } from '../runs/deployment.ts';
-import { FORMAT_VERSION, UnknownFormat } from '../runs/format.ts';
+import { isKnownFormat, UnknownFormat } from '../runs/format.ts';
 import { clientConfig, type AwsConfig } from '../runs/services.ts';
 import { ClientError } from './client-error.ts';
 import { Client } from './client.ts';
@@ -35,7 +35,7 @@ export async function connect({ pipeline, stack, aws = {} }: ConnectOptions): Pr
   const deployments = await deploymentsIn(name, aws);
   const [found, ...others] = deployments.filter((each) => pipeline === undefined || each.pipeline === pipeline);
   if (found && others.length === 0) {
-    if (found.version !== FORMAT_VERSION) throw new UnknownFormat(`The stack ${name}`, found.version);
+    if (!isKnownFormat(found.version)) throw new UnknownFormat(`The stack ${name}`, found.version);
     return new Client(found, aws);
   }
 

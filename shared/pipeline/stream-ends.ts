@@ -6,7 +6,7 @@ import type { StepFunction } from '../steps/step.ts';
 import { requireText } from './definition-error.ts';
 import { addStage, connect, type Draft } from './draft.ts';
 import type { Output, Port, Stage } from './graph.ts';
-import { outputOf, type CsvOptions, type OutputOptions, type SchemaOption, type Writable } from './stages/outputs.ts';
+import { outputOf, type CsvOptions, type SchemaOption, type Writable } from './stages/outputs.ts';
 import { batchSinkStage, outletStage, sinkStage, tableStage } from './stages/sinks.ts';
 import type { BatchSinkOptions, OutletOptions, SinkOptions, TableOptions } from './stages/sinks.ts';
 
@@ -41,7 +41,7 @@ export class StreamEnds<out T> {
   write(name: string, format: 'jsonl'): void;
   write(name: string, format: T extends FileRecord ? 'files' : never): void;
   write(name: string, format: T extends object ? 'csv' : never, options?: CsvOptions<T>): void;
-  write(name: string, format: Output['format'], options: OutputOptions = {}): void {
+  write(name: string, format: Output['format'], options: object = {}): void {
     const output = outputOf(this.named(name), format, options);
     connect(this.draft, this.ports, { kind: 'write', name: output.name });
     this.draft.graph.outputs.push(output);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { FORMAT_VERSION } from './format.ts';
+import { formatOf } from './format.ts';
 import type { Parcel, RunRef } from './parcel.ts';
 
 export interface Stop {
@@ -37,7 +37,7 @@ export function asAscii(json: string): string {
 }
 
 export function sealed(message: Message): string {
-  return messageBody({ version: FORMAT_VERSION, token: randomUUID(), ...message });
+  return messageBody({ version: formatOf(runOf(message)), token: randomUUID(), ...message });
 }
 
 export function isEnvelope(content: unknown): content is Envelope {

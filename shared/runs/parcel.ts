@@ -14,6 +14,8 @@ export interface Source {
 export interface RunRef {
   id: string;
   revision: number;
+  /** Absent in format 1. */
+  format?: number | undefined;
   source: Source;
   /** The pipeline's shape when the run began. */
   shape: string;

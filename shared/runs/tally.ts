@@ -2,7 +2,7 @@ import { Doubts } from '../formats/doubts.ts';
 import { fileOf } from '../pipeline/graph.ts';
 import { noCounts, PIECES, type Counts } from './commit.ts';
 import { compareText } from './entry.ts';
-import { FORMAT_VERSION } from './format.ts';
+import { FIRST_FORMAT } from './format.ts';
 import type { RunItem } from './ledger/runs.ts';
 import type { RunRef } from './parcel.ts';
 import type { Feed, Plan } from './plan.ts';
@@ -59,7 +59,7 @@ export class Tally {
     const { outputs } = this.#plan;
     const total = (count: keyof Counts) => [...this.#stages.values()].reduce((sum, counts) => sum + counts[count], 0);
     return {
-      version: FORMAT_VERSION,
+      version: FIRST_FORMAT,
       pipeline,
       runId: ref.id,
       revision: ref.revision,

@@ -11,6 +11,7 @@ import { DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
 import { LambdaClient, paginateListEventSourceMappings, UpdateEventSourceMappingCommand } from '@aws-sdk/client-lambda';
 import { GetObjectCommand, HeadObjectCommand, paginateListObjectsV2, S3Client } from '@aws-sdk/client-s3';
 import { startLocalPipeline } from '../../infra/local/local-pipeline.ts';
+import { FORMAT_VERSION } from '../../shared/runs/format.ts';
 import { startOutside } from '../support/outside.ts';
 import { all } from '../support/results.ts';
 import { endingsOf, hasEnded, takeReceived } from './endings.ts';
@@ -120,7 +121,7 @@ async function storeRun(stack, title, { takes = {}, refuses = {}, looks, acts = 
   const report = await client.status(runId);
   const messages = [...stack.queued.values()];
   const queuedAt: string[] = messages.filter((message) => !isWatcher(message)).map(({ stage }) => stage);
-  assert.equal(report.version, version, `This code writes format version ${report.version}, not ${version}.`);
+  assert.equal(FORMAT_VERSION, version, `This code writes format version ${FORMAT_VERSION}, not ${version}.`);
   assert.equal(hasEnded(report), title.startsWith('ended'), `The run "${title}" is ${report.status}.`);
   assert(
     Object.keys(takes).length === 0 || Object.keys(takes).some((stage) => queuedAt.includes(stage)),

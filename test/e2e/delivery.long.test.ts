@@ -259,7 +259,7 @@ describe('a deploy in the middle of a run', () => {
   });
 
   it('fails the run with the reason when a parcel has a later format', async () => {
-    const { report } = await withForged((message) => ({ ...message, version: 2 }));
-    expect(report).toMatchObject({ status: 'failed', failed: 3, error: expect.stringContaining('format version 2') });
+    const { report } = await withForged((message) => ({ ...message, version: 99 }));
+    expect(report).toMatchObject({ status: 'failed', failed: 3, error: expect.stringContaining('format version 99') });
   });
 });

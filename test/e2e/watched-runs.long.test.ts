@@ -222,8 +222,8 @@ describe('the watcher', () => {
 
 it('refuses a ledger item of a later format', async () => {
   const runId = 'f'.repeat(20);
-  await stack.client.services.table.update({ pk: runId, sk: 'run' }, { keep: { v: 2 } }).catch(() => undefined);
-  await expect(stack.client.status(runId)).rejects.toThrow('has format version 2, and this release');
+  await stack.client.services.table.update({ pk: runId, sk: 'run' }, { keep: { v: 99 } }).catch(() => undefined);
+  await expect(stack.client.status(runId)).rejects.toThrow('has format version 99, and this release');
 });
 
 it('emits every metric of ours that the dashboard and the alarms name, with those dimensions', async () => {

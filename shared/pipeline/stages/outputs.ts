@@ -36,7 +36,7 @@ type MayBeBlank<T> = { [Name in keyof T]: null extends T[Name] ? Name : never }[
 export type Writable<Schema extends StandardSchemaV1, T = StandardSchemaV1.InferOutput<Schema>> =
   Schema extends RowSchema<infer _Shape> ? Omit<T, MayBeBlank<T>> & { [Name in MayBeBlank<T>]?: T[Name] } : T;
 
-export type OutputOptions = CsvOptions<Record<string, unknown>> & Partial<SchemaOption<StandardSchemaV1>>;
+type OutputOptions = CsvOptions<Record<string, unknown>> & Partial<SchemaOption<StandardSchemaV1>>;
 
 export function outputOf(name: string, format: Output['format'], options: OutputOptions): DeclaredOutput {
   const where = `Output "${name}"`;

@@ -1,4 +1,5 @@
 import type { Layout } from '../../formats/reading.ts';
+import { formatOf } from '../format.ts';
 import type { Stop } from '../messages.ts';
 import type { RunRef } from '../parcel.ts';
 import type { Plan } from '../plan.ts';
@@ -83,7 +84,9 @@ export class RunLedger {
   /** Gives the run as it is stored, which may be from an earlier delivery. */
   async open(run: RunItem): Promise<RunItem> {
     const listOrder = `${new Date(run.startedAt).toISOString()}#${run.ref.id}`;
-    return (await this.#table.update<RunItem>(runKey(run.ref.id), { keep: { ...run, list: RUNS_LIST, listOrder } }))!;
+    // All work on a run reads this item first, so a release that does not know its version touches none of the run.
+    const keep = { ...run, v: formatOf(run.ref), list: RUNS_LIST, listOrder };
+    return (await this.#table.update<RunItem>(runKey(run.ref.id), { keep }))!;
   }
 
   /** Moves an ended run on to its next revision. */

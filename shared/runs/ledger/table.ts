@@ -1,7 +1,7 @@
 import { ConditionalCheckFailedException, type DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DynamoDBDocumentClient, GetCommand, QueryCommand, UpdateCommand } from '@aws-sdk/lib-dynamodb';
 import { LEDGER_KEYS } from '../deployment.ts';
-import { FORMAT_VERSION, UnknownFormat } from '../format.ts';
+import { FIRST_FORMAT, isKnownFormat, UnknownFormat } from '../format.ts';
 
 type Query = Omit<QueryCommand['input'], 'TableName'>;
 
@@ -28,7 +28,7 @@ export interface Change {
   gives?: 'ALL_NEW' | 'ALL_OLD';
 }
 
-/** The ledger's table. Every write touches one item, and stamps it with the format version. */
+/** The ledger's table. Every write touches one item, and gives it the first format's version unless it keeps a `v`. */
 export class Table {
   readonly #client: DynamoDBDocumentClient;
   readonly #name: string;
@@ -104,7 +104,7 @@ function listing(list: string) {
 }
 
 function checked<Item>(item: Record<string, unknown>): Item {
-  if ('v' in item && item.v !== FORMAT_VERSION) throw new UnknownFormat(`The ledger item ${String(item.pk)}`, item.v);
+  if ('v' in item && !isKnownFormat(item.v)) throw new UnknownFormat(`The ledger item ${String(item.pk)}`, item.v);
   return item as Item;
 }
 
@@ -121,7 +121,7 @@ function expressionsOf({ set, keep, add, take, remove = [], when, values, gives 
   const clauses = {
     SET: [
       ...terms(set, (name, value) => `${name} = ${value}`),
-      ...terms({ v: FORMAT_VERSION, ...keep }, (name, value) => `${name} = if_not_exists(${name}, ${value})`),
+      ...terms({ v: FIRST_FORMAT, ...keep }, (name, value) => `${name} = if_not_exists(${name}, ${value})`),
     ],
     ADD: terms(add, (name, value) => `${name} ${value}`),
     DELETE: terms(take, (name, value) => `${name} ${value}`),

@@ -19,7 +19,7 @@ export function computeInSequence({ nodes }, rows) {
 
   function reject(stage, reason, record) {
     stages[stage].rejected++;
-    run.rejected.push({ line, stage, reason, record });
+    run.rejected.push({ line, stage, reason, as: 'read', record });
   }
 
   /** Depth first, in the order the consumers were declared. Gives false when the record is only discarded. */

@@ -30,6 +30,13 @@ describe('stages', () => {
     });
   });
 
+  it('updates the function that begins runs after all that have to read them', () => {
+    const [reader, ...others] = ['read', 'price', 'review', 'totals', 'finish', 'answer', 'dead-letter'].map((name) =>
+      idOf(millrace.functionOf(name)),
+    );
+    expect(resources[reader].DependsOn).toEqual(expect.arrayContaining(others));
+  });
+
   it('honours reported failures on every trigger', () => {
     const responses = all('AWS::Lambda::EventSourceMapping').map((trigger) => trigger.FunctionResponseTypes);
     expect(responses).toEqual(Array(11).fill(['ReportBatchItemFailures']));
