@@ -1,5 +1,6 @@
 import { boolean } from './fields/boolean.ts';
 import { date, dateTime } from './fields/dates.ts';
+import { exactDecimal } from './fields/exact-decimal.ts';
 import { bigint, decimal, integer, money } from './fields/numbers.ts';
 import { text } from './fields/text.ts';
 
@@ -9,7 +10,7 @@ import { text } from './fields/text.ts';
  * @example
  * row({ sku: field.text({ case: 'upper' }), qty: field.integer({ min: 1, aliases: ['Quantity'] }) })
  */
-export const field = { text, integer, bigint, decimal, money, boolean, date, dateTime };
+export const field = { text, integer, bigint, decimal, exactDecimal, money, boolean, date, dateTime };
 
 export type { Field } from './fields/field.ts';
 export { row, type RecordOf, type RowSchema } from './fields/row.ts';

@@ -1,5 +1,13 @@
 import { isText, oneOf, type OptionRule } from '../option-rule.ts';
-import type { Convention, DateOrder, DecimalMark, MoneyUnit } from './convention.ts';
+import type {
+  Convention,
+  DateOrder,
+  DecimalMark,
+  MoneyUnit,
+  NumericDates,
+  RepeatedTimes,
+  SubMilliseconds,
+} from './convention.ts';
 import { isTimeZone } from './time-zone.ts';
 
 /** The options that say how values are written, in any format. */
@@ -24,6 +32,27 @@ export interface ConventionOptions {
    * @default 'UTC'
    */
   timeZone?: string;
+  /**
+   * What a time is that the clocks of `timeZone` show twice, as they go back.
+   * @default the earlier, with a warning
+   */
+  repeatedTimes?: RepeatedTimes;
+  /**
+   * What a bare number in a column of dates is: a spreadsheet's count of days, a year and its day as in `24045` or
+   * `2024045`, or the time since 1970.
+   * @default serial dates in a column of them, and Unix times from 2001 to 2033
+   */
+  numericDates?: NumericDates;
+  /**
+   * The earliest year that two digits can stand for. With 1930, `65` is 1965 and `29` is 2029.
+   * @default 1969, with a warning for a year from 2040 on
+   */
+  twoDigitYearsFrom?: number;
+  /**
+   * What becomes of a time that is finer than the millisecond of a `Date`.
+   * @default the further digits are dropped, with a warning
+   */
+  subMilliseconds?: SubMilliseconds;
 }
 
 export const CONVENTION_RULES: Record<keyof ConventionOptions, OptionRule> = {
@@ -31,6 +60,13 @@ export const CONVENTION_RULES: Record<keyof ConventionOptions, OptionRule> = {
   decimalMark: oneOf(['.', ',']),
   moneyUnit: oneOf(['major', 'minor']),
   timeZone: { expected: 'a time zone such as "Europe/London"', accepts: (value) => isText(value) && isTimeZone(value) },
+  repeatedTimes: oneOf(['earlier', 'later', 'reject']),
+  numericDates: oneOf(['serial', 'julian', 'unixSeconds', 'unixMilliseconds']),
+  twoDigitYearsFrom: {
+    expected: 'a year from 1000 to 9900',
+    accepts: (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1000 && value <= 9900,
+  },
+  subMilliseconds: oneOf(['drop', 'reject']),
 };
 
 export function conventionGiven(options: ConventionOptions): Convention {

@@ -1,9 +1,10 @@
-import { Misfit, type Convention } from './convention.ts';
+import { andThen, Doubtful, Misfit, type Convention, type Reading } from './convention.ts';
 import { defineField, type Field, type FieldOptions, type OrBlank } from './field.ts';
+import { instantOf } from './instant.ts';
 import { DAY, isoDay } from './iso-text.ts';
-import { readMoment, type Moment } from './read-date.ts';
+import type { Moment } from './moment.ts';
+import { readMoment } from './read-date.ts';
 import { rangeKinds, rangeTests, type Kind, type RangeOptions } from './rules.ts';
-import { instantAt } from './time-zone.ts';
 
 export interface DateOptions<T, Optional extends boolean> extends FieldOptions<T, Optional>, RangeOptions<T> {}
 
@@ -11,6 +12,11 @@ const EXPECTED = new Misfit('expected a date');
 const INSTANT = new Misfit(
   'expected a date; the day of a time with an offset depends on the place. Use field.dateTime()',
 );
+const TOO_FINE = new Misfit('a Date holds whole milliseconds, and subMilliseconds is "reject"');
+const FINER = {
+  finding: 'has a time that is finer than the millisecond of a Date',
+  advice: 'The further digits are dropped. Set the subMilliseconds option to "drop" or "reject", or read it as text.',
+};
 const A_DAY: Kind = [
   'a day such as "2026-03-14"',
   (value) => typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value),
@@ -44,22 +50,28 @@ export function dateTime<Optional extends boolean = false>(
 }
 
 function momentIn(value: unknown, convention: Convention): Moment | Misfit {
-  if (typeof value === 'string' || typeof value === 'number') return readMoment(String(value), convention) ?? EXPECTED;
+  if (typeof value === 'string') return readMoment(value, convention) ?? EXPECTED;
+  if (typeof value === 'number' || typeof value === 'bigint') return momentIn(String(value), convention);
   return value instanceof Date && !Number.isNaN(value.getTime()) ? { clock: value.getTime(), offset: 0 } : EXPECTED;
 }
 
-function readDay(value: unknown, convention: Convention): string | Misfit {
+function readDay(value: unknown, convention: Convention): Reading<string> {
   const moment = momentIn(value, convention);
   if (moment instanceof Misfit) return moment;
-  if (moment.offset !== undefined && moment.clock % DAY !== 0) return INSTANT;
-  return isoDay(moment.clock);
+  const { clock, offset, zoneName, edge, doubt } = moment;
+  if ((offset ?? zoneName) !== undefined && clock % DAY !== 0) return INSTANT;
+  // The time is dropped, 24:00 like any other.
+  const day = isoDay(edge === 'end' ? clock - DAY : clock);
+  return doubt ? new Doubtful(day, doubt) : day;
 }
 
-function readInstant(value: unknown, convention: Convention): Date | Misfit {
+function readInstant(value: unknown, convention: Convention): Reading<Date> {
   const moment = momentIn(value, convention);
   if (moment instanceof Misfit) return moment;
-  const { timeZone } = convention;
-  if (moment.offset !== undefined || timeZone === undefined) return new Date(moment.clock - (moment.offset ?? 0));
-  const instant = instantAt(moment.clock, timeZone);
-  return instant === undefined ? new Misfit(`the clocks of ${timeZone} skip that time`) : new Date(instant);
+  const { subMilliseconds } = convention;
+  if (moment.isFiner && subMilliseconds === 'reject') return TOO_FINE;
+  const doubt = moment.doubt ?? (moment.isFiner && subMilliseconds === undefined ? FINER : undefined);
+  const instant = instantOf(moment, convention);
+  if (typeof instant !== 'number') return andThen(instant, (time) => new Date(time));
+  return doubt ? new Doubtful(new Date(instant), doubt) : new Date(instant);
 }

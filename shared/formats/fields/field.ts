@@ -1,6 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { knownOptions } from '../../pipeline/definition-error.ts';
 import { Misfit, valueOf, type Convention, type Reading } from './convention.ts';
+import { withoutInvisibles } from './invisible.ts';
+import type { LabelOptions } from './labels.ts';
 import { A_BOOLEAN, A_FUNCTION, A_LIST, checkKinds, testOf, type Kind, type Rule, type Test } from './rules.ts';
 
 export interface FieldOptions<T, Optional extends boolean = boolean> {
@@ -43,6 +45,8 @@ export interface FieldType<T> {
   kind: FieldKind;
   /** The most decimal places that a value can have, where the type limits them. */
   decimals?: number | undefined;
+  /** What it makes of a percent sign, and of DR and CR. */
+  labels?: LabelOptions;
   /** What a blank value is told. */
   expected: Misfit;
   /** The options that this type adds. */
@@ -60,6 +64,8 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
   readonly decimals?: number | undefined;
   /** @internal Whether a function of the user's changes the text before it is read. */
   readonly cleans?: boolean | undefined;
+  /** @internal What it makes of a percent sign, and of DR and CR. */
+  readonly labels?: LabelOptions | undefined;
   readonly optional: boolean;
   readonly aliases: readonly string[];
   /** The value as the type gets it: cleaned, and undefined when blank. */
@@ -70,6 +76,7 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
     this.kind = parts.kind;
     this.decimals = parts.decimals;
     this.cleans = parts.cleans;
+    this.labels = parts.labels;
     this.optional = parts.optional;
     this.aliases = parts.aliases;
     this.prepare = parts.prepare;
@@ -132,7 +139,11 @@ export function defineField<T, Optional extends boolean>(
     const prepared = prepare(input);
     if (prepared === undefined) return optional ? null : (custom ?? type.expected);
     const value = type.read(prepared, convention);
-    if (value instanceof Misfit) return custom ?? value;
+    if (value instanceof Misfit) {
+      // Only a value that does not fit is searched for invisible characters, so the others pay nothing.
+      const seen = typeof input === 'string' ? withoutInvisibles(input) : undefined;
+      return seen === undefined || seen === input ? (custom ?? value) : read(seen, convention);
+    }
     for (const test of tests) {
       const misfit = test(valueOf(value));
       if (misfit) return misfit;
@@ -140,7 +151,7 @@ export function defineField<T, Optional extends boolean>(
     return value;
   }
 
-  const { kind, decimals } = type;
+  const { kind, decimals, labels } = type;
   const cleans = clean !== undefined;
-  return new Field({ kind, decimals, cleans, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
+  return new Field({ kind, decimals, cleans, labels, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
 }

@@ -15,7 +15,7 @@ const NAMES = [
 ].map((names) => names.split(' '));
 
 /** The month, from 1, that a name or the start of one stands for. NaN when there is none, or more than one. */
-export function monthNamed(word: string): number {
+export function monthNamed(word = ''): number {
   const start = word.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
   const matches = (names: string[]) => names.some((name) => name.startsWith(start));
   const index = NAMES.findIndex(matches);

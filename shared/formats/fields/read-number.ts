@@ -10,11 +10,11 @@ const grammar = (mark: string, group: string) =>
   );
 
 const GRAMMARS = { '.': grammar('.', ", '’"), ',': grammar(',', ". '’") };
-const LONGEST = 400;
+export const LONGEST = 1100;
 /** The dash of `12,-` stands for the cents, and is no minus sign. */
 const NO_CENTS = /(?<=\d)(?<mark>[.,])--?$/;
 
-const AMBIGUOUS = new Misfit(
+export const AMBIGUOUS = new Misfit(
   'its mark could be a decimal mark or a thousands mark. Set the decimalMark option to "." or ","',
 );
 const OTHER_MARK = {
@@ -29,6 +29,8 @@ export function numberUnder(text: string, mark: DecimalMark): string | undefined
   const match = GRAMMARS[mark].exec(digits);
   if (!match) return undefined;
   const [, whole = '', , fraction, exponent = ''] = match;
+  // No one marks thousands before an exponent, so the point of 1.234e+21 is a decimal point.
+  if (exponent && /[.,]/.test(whole)) return undefined;
   return `${negative ? '-' : ''}${whole.replace(/\D/g, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
 }
 
@@ -43,19 +45,14 @@ export function readNumber(text: string, mark: DecimalMark | undefined): string 
   return point !== undefined && comma !== undefined && point !== comma ? AMBIGUOUS : (point ?? comma);
 }
 
-/** The exact value times ten to the given power, if that is a whole number. */
-export function scaled(number: string, power: number): bigint | undefined {
-  const [mantissa = '', exponent = '0'] = number.toLowerCase().split('e');
-  const [whole = '', fraction = ''] = mantissa.split('.');
-  const digits = BigInt(whole + fraction);
-  const shift = Number(exponent) + power - fraction.length;
-  if (shift >= 0) return digits * 10n ** BigInt(shift);
-  const divisor = 10n ** BigInt(-shift);
-  return digits % divisor === 0n ? digits / divisor : undefined;
-}
-
 const CODES = 'USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|SGD|HKD|KRW|TRY|AED|ILS';
-const CURRENCY = new RegExp(`(?:US|R|A|C|NZ|HK)?\\p{Sc}|(?<![A-Z])(?:${CODES})(?![A-Z])|kr\\.?|zł|Kč`, 'u');
+// Cents and mills are no currency: with its sign dropped, 50¢ would be fifty dollars.
+const CURRENCY = new RegExp(`(?:US|R|A|C|NZ|HK)?(?![¢￠₥])\\p{Sc}|(?<![A-Z])(?:${CODES})(?![A-Z])|kr\\.?|zł|Kč`, 'u');
+
+/** Whether a currency's own countries write a decimal point, and so a comma for thousands. */
+export function goesWithPoint(currency: string): boolean {
+  return /^(?:(?:US|A|NZ|HK)?\$|[£¥￥₹₩₪]|USD|GBP|JPY|CNY|AUD|NZD|INR|MXN|SGD|HKD|KRW|ILS)$/.test(currency);
+}
 
 /** Takes one currency sign or code off an amount. */
 export function splitCurrency(text: string): { amount: string; currency: string | undefined } {

@@ -60,21 +60,29 @@ export function rangeKinds(kind: Kind): Record<keyof RangeOptions<unknown>, Kind
   return { min: kind, max: kind, above: kind, below: kind };
 }
 
-export function rangeTests<T extends number | bigint | string | Date>({ min, max, above, below }: RangeOptions<T>) {
-  const bound = (rule: Rule<T> | undefined, words: string, passes: (value: T, limit: T) => boolean) =>
-    testOf<T, T>(rule, (limit) => `expected ${words} ${quoted(limit)}`, passes);
+export function rangeTests<T extends number | bigint | string | Date>(range: RangeOptions<T>) {
+  return comparedTests(range, (value: T, limit) => (value < limit ? -1 : value > limit ? 1 : 0));
+}
+
+/** @param compare gives less than zero for a value below the limit, and zero for one that equals it */
+export function comparedTests<T, Limit>(
+  { min, max, above, below }: RangeOptions<Limit>,
+  compare: (value: T, limit: Limit) => number,
+) {
+  const bound = (rule: Rule<Limit> | undefined, words: string, passes: (value: T, limit: Limit) => boolean) =>
+    testOf<T, Limit>(rule, (limit) => `expected ${words} ${quoted(limit)}`, passes);
   return [
-    bound(min, 'at least', (value, limit) => value >= limit),
-    bound(max, 'at most', (value, limit) => value <= limit),
-    bound(above, 'more than', (value, limit) => value > limit),
-    bound(below, 'less than', (value, limit) => value < limit),
+    bound(min, 'at least', (value, limit) => compare(value, limit) >= 0),
+    bound(max, 'at most', (value, limit) => compare(value, limit) <= 0),
+    bound(above, 'more than', (value, limit) => compare(value, limit) > 0),
+    bound(below, 'less than', (value, limit) => compare(value, limit) < 0),
   ];
 }
 
-export function oneOfTest<T>(rule: Rule<readonly T[]> | undefined): Test<T> | undefined {
-  return testOf<T, readonly T[]>(
-    rule,
-    (allowed) => `expected one of ${allowed.map(quoted).join(', ')}`,
-    (value, allowed) => allowed.includes(value),
-  );
+export function oneOfTest<T, Choice = T>(
+  rule: Rule<readonly Choice[]> | undefined,
+  isAmong: (value: T, allowed: readonly Choice[]) => boolean = (value, allowed: readonly unknown[]) =>
+    allowed.includes(value),
+): Test<T> | undefined {
+  return testOf<T, readonly Choice[]>(rule, (allowed) => `expected one of ${allowed.map(quoted).join(', ')}`, isAmong);
 }

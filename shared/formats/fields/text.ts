@@ -1,6 +1,7 @@
-import { Misfit } from './convention.ts';
+import { Doubtful, Misfit, type Reading } from './convention.ts';
 import { defineField, type Field, type FieldOptions, type OrBlank } from './field.ts';
 import { A_BOOLEAN, A_LIST, A_NUMBER, oneOfTest, testOf, type Kind, type Rule } from './rules.ts';
+import { mayBeShortened, perhapsShortened } from './shortened.ts';
 
 export interface TextOptions<Choice extends string, Optional extends boolean> extends FieldOptions<string, Optional> {
   /**
@@ -39,6 +40,8 @@ const OPTIONS: Record<string, Kind> = {
 };
 
 const EXPECTED = new Misfit('expected some text');
+const PERHAPS_SHORTENED = perhapsShortened('give the field a pattern that allows it');
+const PLUS = 43;
 const MAY_NEED_MENDING = /[\u0300-\uffff\u00a0]/;
 const NO_BREAK_SPACES = /[\u00a0\u2007\u202f]/g;
 
@@ -49,9 +52,16 @@ export function text<const Choice extends string = string, Optional extends bool
   options: TextOptions<Choice, Optional> = {},
 ): Field<OrBlank<NoInfer<Choice>, Optional>> {
   const { trim = true, collapseSpaces = false, case: letterCase } = options;
+  const isAnyText = options.pattern === undefined && options.oneOf === undefined;
 
-  function read(input: unknown): string | Misfit {
+  function read(input: unknown): Reading<string> {
     if (typeof input !== 'string') return typeof input === 'boolean' ? String(input) : EXPECTED;
+    const value = tidied(input);
+    const hasExponent = value.length > 4 && value.charCodeAt(value.length - '+12'.length) === PLUS;
+    return hasExponent && isAnyText && mayBeShortened(input) ? new Doubtful(value, PERHAPS_SHORTENED) : value;
+  }
+
+  function tidied(input: string): string {
     let value = trim ? input.trim() : input;
     if (MAY_NEED_MENDING.test(value)) value = (trim ? value.replace(NO_BREAK_SPACES, ' ') : value).normalize('NFC');
     if (collapseSpaces) value = value.replace(/\s+/g, ' ');

@@ -1,10 +1,12 @@
 import type { Convention, DateOrder, DecimalMark } from '../fields/convention.ts';
 import { isRecord } from '../fields/row.ts';
 import { quoted } from '../quoted.ts';
-import { UnreadableFile, type Layout, type Row } from '../reading.ts';
+import { UnreadableFile, type Layout, type Row, type Shape } from '../reading.ts';
 import { ColumnEvidence } from './column-evidence.ts';
+import { columnWarnings } from './column-warnings.ts';
 import type { Columns } from './columns.ts';
 import { cited, type Poll, type Witness } from './poll.ts';
+import { usesCommas } from './three-digits.ts';
 
 interface Question<Choice> {
   option: string;
@@ -18,10 +20,9 @@ const DECIMAL_MARK: Question<DecimalMark> = {
   option: 'the decimalMark option to "." or ","',
   doubt: 'its mark could be a decimal mark or a thousands mark',
   pollOf: (column) => column.marks,
-  // Where points mark thousands, commas mark decimals, and so are not used between fields.
-  customary: ({ field }, { text }, { shape }) => {
-    const usesCommas = shape.format === 'csv' ? shape.dialect.delimiter === ',' : shape.format !== 'xlsx';
-    return usesCommas && field.kind === 'decimal' && text.includes('.') ? '.' : undefined;
+  customary: (column, { text }, { shape }) => {
+    if (column.threeDigits.pointMarksThousands(shape)) return ',';
+    return text.includes('.') && takesPointByCustom(column, shape) ? '.' : undefined;
   },
 };
 
@@ -47,15 +48,16 @@ export async function settleConventions(
   const columns = list.flatMap(({ name, field, foreign }) => {
     const isRead = field && (isTable || !foreign?.isJsonType);
     const hasConvention = isRead && field.kind !== 'text' && field.kind !== 'boolean';
-    return hasConvention ? new ColumnEvidence(name, field, layout.given) : [];
+    return hasConvention ? new ColumnEvidence(name, field, layout) : [];
   });
-  if (columns.length > 0) await gather(columns, batches);
+  const isLong = columns.length > 0 && (await gather(columns, batches, layout));
 
   const warnings: string[] = [];
   const settled = columns.map((column) => {
-    const convention: Convention = {};
     const isDate = column.field.kind === 'date';
-    const decimalMark = isDate ? undefined : answer(DECIMAL_MARK, column, columns, layout, warnings);
+    const byType = isDate || showsMark(columns, layout) ? undefined : markByType(column, layout.shape, isLong);
+    const convention: Convention = { ...byType };
+    const decimalMark = isDate || byType ? undefined : answer(DECIMAL_MARK, column, columns, layout, warnings);
     const dateOrder = isDate ? answer(DATE_ORDER, column, columns, layout, warnings) : undefined;
     const currency = column.currencies.ranking[0]?.choice;
 
@@ -63,27 +65,48 @@ export async function settleConventions(
     if (dateOrder) convention.dateOrder = dateOrder;
     if (currency) convention.currency = currency;
     if (column.serials.ranking[0]?.choice) convention.serialDates = true;
-    if (column.twoDigitYear) {
-      warnings.push(
-        `Column ${quoted(column.name)} has two-digit years, as in ${cited(column.twoDigitYear)}. The last number is ` +
-          'read as the year, from 1969 to 2068. If the first is, set the dateOrder option to "ymd".',
-      );
-    }
+    if (column.isLabelled) convention.labelled = true;
+    warnings.push(...columnWarnings(column, layout));
     return [column.name, convention] as const;
   });
   const conventions = Object.fromEntries(settled.filter(([, convention]) => Object.keys(convention).length > 0));
   return { conventions, warnings: warnings.slice(0, 10) };
 }
 
-async function gather(columns: ColumnEvidence[], batches: AsyncIterable<Row[]>): Promise<void> {
+/** Says whether the file goes on after its first batch, where a number further down would have no mark to go by. */
+async function gather(columns: ColumnEvidence[], batches: AsyncIterable<Row[]>, layout: Layout): Promise<boolean> {
+  const hasNumbers = columns.some(({ field }) => field.kind !== 'date');
   let open = columns;
+  let count = 0;
   for await (const rows of batches) {
+    count += 1;
     for (const { value, line } of rows) {
       if (isRecord(value)) for (const column of open) column.see(value[column.name], line);
     }
     open = open.filter((column) => column.isOpen);
-    if (open.length === 0) return;
+    if (open.length === 0 && (count > 1 || !hasNumbers || showsMark(columns, layout))) break;
   }
+  return count > 1;
+}
+
+function showsMark(columns: ColumnEvidence[], { given }: Layout): boolean {
+  return given.decimalMark !== undefined || columns.some(({ marks }) => !marks.isEmpty);
+}
+
+function takesPointByCustom({ field, threeDigits }: ColumnEvidence, shape: Shape): boolean {
+  return usesCommas(shape) && !threeDigits.isNarrow && (field.kind === 'decimal' || threeDigits.hasThreePlaces);
+}
+
+/** What a column's type says of a mark before three digits, in the rows that were seen and in those further down. */
+function markByType(column: ColumnEvidence, shape: Shape, isLong: boolean): Convention | undefined {
+  const { threeDigits, marks, currencies } = column;
+  if (!marks.ambiguous && !isLong) return undefined;
+  if (threeDigits.commaMarksThousands(shape, currencies.ranking[0]?.choice)) return { thousandsMark: ',' };
+  if (!takesPointByCustom(column, shape)) return undefined;
+  // Amounts of three places that all show three after a point are written in full. As thousands, none would be below
+  // 1000, and none would have a fraction.
+  if (marks.ambiguous) return threeDigits.fillsPlaces && !threeDigits.hasCommas ? { decimalMark: '.' } : undefined;
+  return threeDigits.fillsPlaces || !threeDigits.hasThreePlaces ? { usualMark: '.' } : undefined;
 }
 
 function answer<Choice>(

@@ -86,7 +86,7 @@ describe('field types', () => {
     ['date', '03/04/2026', 'dateOrder'],
     ['date', '2026-03-14T23:00:00Z', 'field.dateTime()'],
     ['dateTime', '2026-03-14 25:00:00', 'expected a date'],
-    ['dateTime', '2026-03-14 09:30 EST', 'expected a date'],
+    ['dateTime', '2026-03-14 09:30 XYZ', 'expected a date'],
   ])('%s rejects %j', (type, input, reason) => {
     expect(check(field[type](), input).reason).toContain(reason);
   });

@@ -94,7 +94,7 @@ describe('conventions', () => {
 
   it('names the option when nothing settles it, and obeys the option', async () => {
     await expect(column(field.date(), ['03/04/2026'])).rejects.toThrow(/"03\/04\/2026" on line 2.*dateOrder/);
-    await expect(column(field.integer(), ['5', '1,234'])).rejects.toThrow(/"1,234" on line 3.*decimalMark/);
+    await expect(column(field.decimal(), ['5', '1,234'])).rejects.toThrow(/"1,234" on line 3.*decimalMark/);
     expect(await valuesOf(field.date(), ['03/04/2026'], { dateOrder: 'dmy' })).toEqual(['2026-04-03']);
     expect(await valuesOf(field.date(), ['26-03-14'], { dateOrder: 'ymd' })).toEqual(['2026-03-14']);
     expect(await valuesOf(field.integer(), ['1.234'], { decimalMark: ',' })).toEqual([1234]);
