@@ -4,23 +4,33 @@ import type { Cursor, Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { cited, Poll, type Witness } from '../schema/poll.ts';
 import { TableRows, type Cell } from '../table/table-rows.ts';
+import type { CellRange } from './cell-range.ts';
+import { fieldsAt } from './cell-faults.ts';
 import type { NumberFormat } from './number-formats.ts';
 import { sheetRows } from './sheet-rows.ts';
 import type { Workbook } from './workbook.ts';
 
 const MOST_ROWS = 5000;
 const MOST_WARNINGS = 10;
+const KEPT_DIGITS = 15;
+/** A long number with no more than these before its zeros is a round figure. */
+const ROUND_NUMBER_DIGITS = 6;
 const NUMERIC_DATE = /^\s*\d\d?[-/.]\d\d?[-/.]\d\d/;
 
 /** Warns of what only the formats of a sheet's cells give away, in the columns that are read. */
 export async function formatDoubts(
   workbook: Workbook,
-  { part, table }: { part: string; table: Table },
+  { part, table, merged }: { part: string; table: Table; merged: CellRange[] },
   first: Cursor,
   columns: Columns | undefined,
 ): Promise<string[]> {
   const tableRows = new TableRows(table, columns);
-  const read = table.header.flatMap((name, index) => (tableRows.ignores(index) ? [] : new FormatEvidence(name, index)));
+  const fields = fieldsAt(table, columns);
+  const read = table.header.flatMap((name, index) => {
+    if (tableRows.ignores(index)) return [];
+    const own = merged.filter(({ left }) => left === index);
+    return new FormatEvidence(name, index, own, fields[index]?.kind === 'decimal');
+  });
   let seen = 0;
   for await (const rows of sheetRows(workbook, part, first)) {
     for (const { cells, formats, line } of rows) {
@@ -40,16 +50,27 @@ class FormatEvidence {
   #leftAsText: Witness | undefined;
   /** Whether some date is not where a program that took the wrong order would have left it. */
   #isSound = false;
+  readonly #merged: CellRange[];
+  /** The first blank cell that a sheet shows with the value of a cell above. */
+  #covered: { line: number; top: number } | undefined;
+  #shortened: Witness | undefined;
+  /** Whether the last digits of long numbers are known to be there, or not to matter. */
+  #hasDigits: boolean;
 
-  constructor(name: string, index: number) {
+  /** @param isMeasure whether the column is read as a floating-point number */
+  constructor(name: string, index: number, merged: CellRange[], isMeasure: boolean) {
     this.#name = `Column ${quoted(name)}`;
     this.index = index;
+    this.#merged = merged;
+    this.#hasDigits = isMeasure;
   }
 
   see(cell: Cell | undefined, format: NumberFormat | undefined, line: number): void {
     if (format?.kind === 'number' && format.currency) {
       this.#currencies.vote(format.currency, { line, text: format.currency });
     }
+    if (cell === undefined || cell === '') return this.#seeBlank(line);
+    if (typeof cell === 'number' ? Math.abs(cell) >= 1e15 : format) this.#seeLongNumber(cell, line);
     if (typeof cell !== 'string' || this.#isSound) return;
 
     if (format?.kind === 'date') {
@@ -61,6 +82,22 @@ class FormatEvidence {
       if (dayFirst && monthFirst) this.#isSound = true;
       else if (dayFirst ?? monthFirst) this.#leftAsText ??= { line, text: cell };
     }
+  }
+
+  #seeBlank(line: number): void {
+    if (this.#covered) return;
+    const range = this.#merged.find(({ top, bottom }) => top < line && line <= bottom);
+    if (range) this.#covered = { line, top: range.top };
+  }
+
+  /** A spreadsheet turns the digits after the fifteenth to zeros, and a library's exponent rounds them. */
+  #seeLongNumber(cell: Cell, line: number): void {
+    const text = String(cell);
+    if (!/^-?[1-9]\d{15,}$/.test(text)) return;
+    const digits = text.replace(/^-|0+$/g, '').length;
+    const isAsWritten = typeof cell === 'string' || Number.isSafeInteger(cell);
+    if (isAsWritten && digits > KEPT_DIGITS) this.#hasDigits = true;
+    else if (digits > ROUND_NUMBER_DIGITS) this.#shortened ??= { line, text };
   }
 
   doubts(): string[] {
@@ -77,6 +114,19 @@ class FormatEvidence {
         `${this.#name} has date cells, such as ${cited(this.#converted)}, and dates left as text, such as ` +
           `${cited(this.#leftAsText)}. The spreadsheet has probably swapped day and month in the date cells. ` +
           'Upload the file that it was made from.',
+      );
+    }
+    if (this.#covered) {
+      doubts.push(
+        `${this.#name} has cells that are merged across rows. Only the first row has the value: line ` +
+          `${this.#covered.line} is read as blank, and not as line ${this.#covered.top}. ` +
+          'Unmerge the cells, and give each row its value.',
+      );
+    }
+    if (this.#shortened && !this.#hasDigits) {
+      doubts.push(
+        `${this.#name} has long numbers, such as ${cited(this.#shortened)}, whose last digits are probably lost: ` +
+          `a spreadsheet keeps ${KEPT_DIGITS}. Format the column as text, and enter or import them again.`,
       );
     }
     return doubts;

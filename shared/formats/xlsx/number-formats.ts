@@ -24,8 +24,10 @@ export function numberFormat(id: number, code: string | undefined): NumberFormat
     return { kind: within(id, 14, 22) || within(id, 27, 36) || within(id, 50, 58) ? 'date' : 'number' };
   }
   const symbols = code.replace(LITERALS, '');
-  if (/[dy]|mmm/i.test(symbols)) return { kind: 'date' };
-  if (/[hs]|\[m+\]/i.test(symbols)) {
+  // Libraries write a unit without quotes, as in `#,##0.00 USD`. A time has zeros only after its seconds.
+  const showsDigits = /^[^;]*[#0]/.test(symbols.replace(/(?<=s\]?)[.,]0+/gi, ''));
+  if (!showsDigits && /[dy]|mmm/i.test(symbols)) return { kind: 'date' };
+  if (!showsDigits && /[hs]|\[m+\]/i.test(symbols)) {
     return { kind: 'time', elapsed: symbols.includes('['), fractions: /s\]?\.0/i.test(symbols) };
   }
   const widths = (code.match(SECTIONS) ?? []).map(widthOf);

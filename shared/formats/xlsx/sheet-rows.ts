@@ -3,11 +3,20 @@ import { DONE, MORE, type Framing } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
 import { UnreadableFile, type Cursor } from '../reading.ts';
 import type { Cell } from '../table/table-rows.ts';
-import { numberCell } from './number-cell.ts';
+import { columnOf } from './cell-range.ts';
+import { isoCell, numberCell } from './number-cell.ts';
 import type { NumberFormat } from './number-formats.ts';
-import type { Workbook } from './workbook.ts';
+import { isOn, type Workbook } from './workbook.ts';
 import { TextRuns, xmlParser, type Attributes } from './xml.ts';
 import { damaged } from './zip.ts';
+
+/** What the values of a row do not show. The lists are of columns. */
+export interface RowMarks {
+  hidden?: true;
+  errors?: number[];
+  /** Formulas whose saved result is 0, in a workbook that awaits calculation. */
+  zeros?: number[];
+}
 
 export interface SheetRow {
   line: number;
@@ -17,10 +26,17 @@ export interface SheetRow {
   formats: (NumberFormat | undefined)[];
   /** The columns that have a formula with no saved result. */
   unsaved: number[];
+  /** The columns that have a formula with a saved result other than 0. */
+  calculated: number[];
+  /** The ranges of array formulas that have no such result. Only the first cell of each holds the formula. */
+  arrays: string[];
+  marks?: RowMarks;
   next: Cursor;
 }
 
 export const ROW_START = /<(?:\w+:)?row[\s>/]/;
+
+const TEXT_TYPES = new Set(['str', 'inlineStr']);
 
 const rowFraming: Framing = (text, final) => {
   const ends = /<\/(?:\w+:)?row\s*>|<(?:\w+:)?row\b[^<>]*\/>|(<\/(?:\w+:)?sheetData\s*>|<(?:\w+:)?sheetData\s*\/>)/g;
@@ -33,8 +49,17 @@ const rowFraming: Framing = (text, final) => {
   };
 };
 
-/** The rows that hold anything, in batches. Each can be resumed after, without parsing what comes before it. */
-export async function* sheetRows(workbook: Workbook, part: string, start: Cursor): AsyncGenerator<SheetRow[]> {
+/**
+ * The rows that hold anything, in batches. Each can be resumed after, without parsing what comes before it.
+ *
+ * @param only what the XML of a row must have to be parsed at all
+ */
+export async function* sheetRows(
+  workbook: Workbook,
+  part: string,
+  start: Cursor,
+  only?: RegExp,
+): AsyncGenerator<SheetRow[]> {
   const content = workbook.parts.get(part)?.content;
   if (!content) throw damaged('a sheet is missing');
   const read = rowReader(workbook);
@@ -46,6 +71,10 @@ export async function* sheetRows(workbook: Workbook, part: string, start: Cursor
     const rows: SheetRow[] = [];
     for (let at = 0, end = endOf(0); end > 0; at = end, end = endOf(end)) {
       const xml = bytes.toString('utf8', at, end);
+      if (only && !only.test(xml)) {
+        line += 1;
+        continue;
+      }
       const row = read(xml.slice(xml.search(ROW_START)), line);
       // Many cells can point at one long text, so a row can be far larger than its XML.
       if (row.cells.reduce(addLength, 0) > LIMITS.recordBytes) throw recordTooLarge(row.line);
@@ -59,20 +88,42 @@ export async function* sheetRows(workbook: Workbook, part: string, start: Cursor
 
 const addLength = (sum: number, cell: Cell) => sum + (typeof cell === 'string' ? cell.length : 0);
 
-const emptyRow = (line: number): Omit<SheetRow, 'next'> => ({ line, cells: [], formats: [], unsaved: [] });
+const emptyRow = (line: number): Omit<SheetRow, 'next'> => ({
+  line,
+  cells: [],
+  formats: [],
+  unsaved: [],
+  calculated: [],
+  arrays: [],
+});
 
 function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<SheetRow, 'next'> {
   const runs = new TextRuns();
   let row = emptyRow(0);
   let cell: Attributes = {};
   let column = -1;
-  let hasFormula = false;
+  let formula: Attributes | undefined;
+  let hasValue = false;
+
+  function mark(kind: 'errors' | 'zeros'): void {
+    ((row.marks ??= {})[kind] ??= []).push(column);
+  }
+
+  function noteResult(text: string, type: string, { t: kind, ref }: Attributes): void {
+    const isUnsaved = text === '' && !(hasValue && TEXT_TYPES.has(type));
+    const isZero = (type === 'n' || type === 'str') && /^0(?:\.0+)?$/.test(text);
+    if (isUnsaved) row.unsaved.push(column);
+    else if (isZero && workbook.awaitsCalculation) mark('zeros');
+    else if (!isZero && text !== '') row.calculated.push(column);
+    if ((isUnsaved || isZero) && kind === 'array' && ref?.includes(':')) row.arrays.push(ref);
+  }
 
   function closeCell(): void {
-    const text = runs.take();
     const { t: type = 'n', s: style = '0' } = cell;
-    if (hasFormula && text === '' && type !== 'str') row.unsaved.push(column);
+    const text = TEXT_TYPES.has(type) ? runs.take() : runs.take().trim();
+    if (formula) noteResult(text, type, formula);
     if (text === '') return;
+    if (type === 'e') mark('errors');
     const format = type === 'n' ? workbook.formats[Number(style)] : undefined;
     const value = type === 'n' ? numberCell(text, format, workbook.counts1904) : textCell(text, type, workbook);
     if (value === '') return;
@@ -89,9 +140,16 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
   const parser = xmlParser({
     open(name, attributes) {
       runs.open(name);
-      if (name === 'row') row.line = Number(attributes.r) || row.line;
-      else if (name === 'f') hasFormula = true;
-      else if (name === 'c') [cell, column, hasFormula] = [attributes, columnOf(attributes.r) ?? column + 1, false];
+      if (name === 'c') {
+        [cell, column, formula, hasValue] = [attributes, columnOf(attributes.r) ?? column + 1, undefined, false];
+      } else if (name === 'v' || name === 'is') {
+        hasValue = true;
+      } else if (name === 'f') {
+        formula = attributes;
+      } else if (name === 'row') {
+        row.line = Number(attributes.r) || row.line;
+        if (isOn(attributes.hidden)) row.marks = { hidden: true };
+      }
     },
     text: (text) => runs.text(text),
     close: (name) => (name === 'c' ? closeCell() : runs.close(name)),
@@ -106,16 +164,10 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
 }
 
 function textCell(text: string, type: string, workbook: Workbook): string {
-  if (type === 'b') return text === '0' || text === 'false' ? 'FALSE' : 'TRUE';
+  if (type === 'b') return /^(?:0|false)$/i.test(text) ? 'FALSE' : 'TRUE';
+  if (type === 'd') return isoCell(text);
   if (type !== 's') return text;
   const shared = workbook.strings[Number(text)];
   if (shared === undefined) throw damaged('a cell points at a text that is not there');
   return shared;
-}
-
-/** The index of the column in a reference such as `AB12`. */
-function columnOf(reference = ''): number | undefined {
-  let number = 0;
-  for (let at = 0; reference.charCodeAt(at) >= 65; at += 1) number = number * 26 + (reference.charCodeAt(at) & 31);
-  return number > 0 ? number - 1 : undefined;
 }

@@ -1,11 +1,13 @@
-import type { Cursor, Row, Segment, SegmentLimits, SourceFile, Table } from '../reading.ts';
+import type { Cursor, Row, Segment, SegmentLimits, SourceFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { TableRows, type Cell } from '../table/table-rows.ts';
-import { sheetRows } from './sheet-rows.ts';
+import { CellFaults } from './cell-faults.ts';
+import type { SheetTable } from './formula-results.ts';
+import { sheetRows, type RowMarks } from './sheet-rows.ts';
 import { openWorkbook } from './workbook.ts';
 
 /** Cells mean nothing without the workbook's texts and styles, so a segment carries them resolved, as JSON. */
-type Packed = [line: number, cells: Cell[], unsaved: number[]];
+type Packed = [line: number, cells: Cell[], unsaved: number[], marks?: RowMarks];
 
 export async function* cutSheet(
   file: SourceFile,
@@ -18,8 +20,8 @@ export async function* cutSheet(
   const segment = (next?: Cursor) => ({ bytes: Buffer.from(`[${batch.rows.join(',')}]`), line: batch.line, next });
 
   for await (const rows of sheetRows(await openWorkbook(file), part, from)) {
-    for (const { line, cells, unsaved, next } of rows) {
-      const json = JSON.stringify([line, cells, unsaved] satisfies Packed);
+    for (const { line, cells, unsaved, marks, next } of rows) {
+      const json = JSON.stringify((marks ? [line, cells, unsaved, marks] : [line, cells, unsaved]) satisfies Packed);
       const size = Buffer.byteLength(json) + 1;
 
       if (batch.rows.length >= limits.records || (batch.rows.length > 0 && batch.bytes + size > limits.bytes)) {
@@ -34,21 +36,20 @@ export async function* cutSheet(
   if (batch.rows.length > 0) yield segment();
 }
 
-const unsavedFormula = (column: number) =>
-  `Column ${column + 1} has a formula with no saved result. Open the workbook and save it again.`;
-
-export function parseSheet(segment: Segment, table: Table, columns: Columns | undefined): Row[] {
+export function parseSheet(segment: Segment, table: SheetTable, columns: Columns | undefined): Row[] {
   const rows = new TableRows(table, columns);
+  const faults = new CellFaults(table, columns, (column) => !rows.ignores(column));
   const packed = JSON.parse(new TextDecoder().decode(segment.bytes)) as Packed[];
 
-  return packed.flatMap(([line, cells, unsaved]) => {
-    const missed = unsaved.find((column) => !rows.ignores(column));
-    if (missed === undefined && rows.isEmpty(cells)) return [];
+  return packed.flatMap(([line, cells, unsaved, marks = {}]) => {
+    const { problem: fault, doubts } = faults.of(line, cells, unsaved, marks);
+    if (fault === undefined && rows.isEmpty(cells)) return [];
     // A cell knows its column, so a note beside the table has shifted nothing.
     if (rows.ignores(table.width)) cells.splice(table.width);
     // A sheet does not store empty cells, so a short row lacks nothing.
     while (cells.length < table.width) cells.push('');
-    const problem = missed === undefined ? rows.problemWith(cells) : unsavedFormula(missed);
-    return problem === undefined ? { line, value: rows.recordOf(cells) } : { line, value: cells, problem };
+    const problem = fault ?? rows.problemWith(cells);
+    if (problem !== undefined) return { line, value: cells, problem };
+    return { line, value: rows.recordOf(cells), ...(doubts && { doubts }) };
   });
 }

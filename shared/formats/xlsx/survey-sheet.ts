@@ -1,3 +1,4 @@
+import { firstBytes } from '../bytes/content.ts';
 import { quoted, quotedList } from '../quoted.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { UnreadableFile, type SourceFile } from '../reading.ts';
@@ -7,11 +8,17 @@ import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';
 import { surveyTable } from '../table/survey-table.ts';
 import { totalsWarnings } from '../table/totals-row.ts';
 import { formatDoubts } from './format-doubts.ts';
+import { surveyFormulas, type SheetTable } from './formula-results.ts';
 import { lastSheetRows } from './last-rows.ts';
+import { mergedDown } from './merged-cells.ts';
 import { sheetRows } from './sheet-rows.ts';
 import { openWorkbook, type Workbook } from './workbook.ts';
+import type { Part } from './zip.ts';
 
 const START = { offset: 0, line: 1 };
+/** An empty sheet is a kilobyte or two, or some more when it is formatted. */
+const MAY_BE_EMPTY = 64 * 1024;
+const CELL_VALUE = /<(?:\w+:)?(?:v|f|is)[\s>]/;
 
 export async function surveySheet(
   file: SourceFile,
@@ -20,9 +27,11 @@ export async function surveySheet(
 ): Promise<Findings> {
   const workbook = await openWorkbook(file);
   const { name, part } = chooseSheet(workbook, options.sheet);
-  const others = workbook.sheets.filter((sheet) => sheet.name !== name && !sheet.hidden).map((sheet) => sheet.name);
+  // This reads the sheet to its end, and so finds damage now, before any record has had an effect.
+  const merged = await mergedDown(workbook, part);
+  const others = options.sheet === undefined ? await otherSheets(workbook, name) : [];
   const warnings =
-    options.sheet === undefined && others.length > 0
+    others.length > 0
       ? [
           `Only the sheet ${quoted(name)} is read, and not ${quotedList(others)}. ` +
             'To read another, set the sheet option.',
@@ -42,12 +51,14 @@ export async function surveySheet(
   try {
     const { table, first = START, ...found } = surveyTable(rows, columns, options);
     const { counts1904 } = workbook;
-    const shape = { format: 'xlsx', part, counts1904, table: { ...table, width: table.header.length } } as const;
+    const formulas = await surveyFormulas(workbook, part, first);
+    const sheetTable: SheetTable = { ...table, width: table.header.length, ...(formulas && { formulas }) };
+    const shape = { format: 'xlsx', part, counts1904, table: sheetTable } as const;
     const tail = (await lastSheetRows(workbook, part)).map(({ cells }) => cells.join('\t')).join('\n');
     const doubts = [
       ...warnings,
       ...found.warnings,
-      ...(await formatDoubts(workbook, shape, first, columns)),
+      ...(await formatDoubts(workbook, { ...shape, merged }, first, columns)),
       ...totalsWarnings(tail),
     ];
     return { shape, first, detected: { ...detected, ...found.detected }, warnings: doubts };
@@ -65,6 +76,26 @@ function chooseSheet({ sheets }: Workbook, wanted: string | undefined): Workbook
   throw new UnreadableFile(
     `The workbook has no sheet ${quoted(wanted)}. It has ${quotedList(sheets.map(({ name }) => name))}.`,
   );
+}
+
+/** The other visible sheets, without the empty ones that a new workbook comes with. */
+async function otherSheets({ sheets, parts }: Workbook, chosen: string): Promise<string[]> {
+  const names: string[] = [];
+  for (const { name, part, hidden } of sheets) {
+    if (name !== chosen && !hidden && !(await isEmpty(parts.get(part)))) names.push(name);
+  }
+  return names;
+}
+
+async function isEmpty(sheet: Part | undefined): Promise<boolean> {
+  if (!sheet || sheet.size > MAY_BE_EMPTY) return false;
+  try {
+    return !CELL_VALUE.test((await firstBytes(sheet.content, Infinity)).toString('latin1'));
+  } catch (error) {
+    // Damage to a sheet that is not read does no harm.
+    if (error instanceof UnreadableFile) return false;
+    throw error;
+  }
 }
 
 /** The first rows as a spreadsheet would export them: as text, and all equally wide. */

@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import { notReadable } from '../bytes/signatures.ts';
 import type { SourceFile } from '../reading.ts';
 import { numberFormat, type NumberFormat } from './number-formats.ts';
-import { TextRuns, visitXml } from './xml.ts';
-import { openZip, type Part } from './zip.ts';
+import { TextRuns, visitXml, type Attributes } from './xml.ts';
+import { damaged, openZip, type Part } from './zip.ts';
 
 export interface Workbook {
   parts: Map<string, Part>;
@@ -12,7 +12,14 @@ export interface Workbook {
   /** By the index of a cell's style. */
   formats: NumberFormat[];
   counts1904: boolean;
+  /** Whether its writer left the formulas for a spreadsheet program to calculate. */
+  awaitsCalculation: boolean;
 }
+
+/** What XlsxWriter and its ports put in every workbook. In manual mode they do not ask for a calculation. */
+const LIBRARY_CALC_ID = '124519';
+
+export const isOn = (attribute: string | undefined) => attribute === '1' || attribute === 'true';
 
 const opened = new WeakMap<SourceFile, Workbook>();
 
@@ -36,11 +43,15 @@ async function readWorkbook(parts: Map<string, Part>): Promise<Workbook> {
   const linked = (type: string) =>
     parts.get(links.find((link) => link.type === type)?.part ?? `xl/${type.toLowerCase()}.xml`);
 
+  // Without its styles, a workbook's dates would pass for numbers.
+  if (links.some(({ type }) => type === 'styles') && !linked('styles')) throw damaged('its styles are missing');
+
   const sheets: Workbook['sheets'] = [];
-  let counts1904 = false;
+  let [counts1904, awaitsCalculation] = [false, false];
   await visitXml(parts.get('xl/workbook.xml'), {
     open(name, attributes) {
-      if (name === 'workbookPr') counts1904 ||= attributes.date1904 === '1' || attributes.date1904 === 'true';
+      if (name === 'workbookPr') counts1904 ||= isOn(attributes.date1904);
+      if (name === 'calcPr') awaitsCalculation = leavesCalculation(attributes);
       if (name !== 'sheet') return;
       const id = Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
       const link = links.find((other) => other.id === id && other.type === 'worksheet');
@@ -52,9 +63,14 @@ async function readWorkbook(parts: Map<string, Part>): Promise<Workbook> {
     parts,
     sheets,
     counts1904,
+    awaitsCalculation,
     strings: await readStrings(linked('sharedStrings')),
     formats: await readFormats(linked('styles')),
   };
+}
+
+function leavesCalculation({ fullCalcOnLoad, calcOnSave, calcId }: Attributes): boolean {
+  return isOn(fullCalcOnLoad) || (calcOnSave === '0' && calcId === LIBRARY_CALC_ID);
 }
 
 function kindOfArchive(parts: Map<string, Part>): string {

@@ -36,12 +36,7 @@ export async function visitXml(part: Part | undefined, visitor: XmlVisitor): Pro
 
   const parser = xmlParser(visitor);
   const decoder = new StringDecoder();
-  let length = 0;
-  for await (const chunk of part.content(0)) {
-    length += chunk.length;
-    if (length > part.size) throw damaged('a part is larger than it declares');
-    parser.write(decoder.write(chunk));
-  }
+  for await (const chunk of part.content(0)) parser.write(decoder.write(chunk));
   parser.close();
 }
 
@@ -53,6 +48,8 @@ export class TextRuns {
 
   open(name: string): void {
     if (name === 'rPh') this.#inGuide = true;
+    // Some programs give a cell its text twice: as a value, and then inline.
+    if (name === 'is') this.#text = '';
     this.#inText = (name === 't' || name === 'v') && !this.#inGuide;
   }
 

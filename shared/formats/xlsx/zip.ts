@@ -1,7 +1,9 @@
 import { promisify } from 'node:util';
+import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { decompressed, firstBytes, stored, tooLargeDecompressed, type Content } from '../bytes/content.ts';
 import { LIMITS } from '../limits.ts';
+import { quoted } from '../quoted.ts';
 import { UnreadableFile, type SourceFile } from '../reading.ts';
 
 const BLOCK = 256 * 1024;
@@ -11,6 +13,7 @@ const LOCAL_HEADER = 30;
 export interface Part {
   /** After decompression, as the archive declares it. */
   size: number;
+  /** When it is read from its start to its end, it is held against the archive's checksum. */
   content: Content;
 }
 
@@ -54,7 +57,7 @@ class BlockReader extends yauzl.RandomAccessReader {
 }
 
 export function damaged(cause: string): UnreadableFile {
-  return new UnreadableFile(`The workbook is damaged or cut short: ${cause}. Save it again.`);
+  return new UnreadableFile(`The workbook is damaged or cut short: ${cause}. Save it again, or have it sent again.`);
 }
 
 /** The parts of a zip archive, by their names in lower case. */
@@ -80,10 +83,24 @@ export async function openZip(file: SourceFile): Promise<Map<string, Part>> {
             yield (await reader.bytesAt(start, entry.compressedSize)).subarray(from);
           }
         : stored(file, start, start + entry.compressedSize);
-      yield* (entry.compressionMethod === 0 ? bytes : decompressed(bytes, 'deflate'))(offset);
+      const chunks = (entry.compressionMethod === 0 ? bytes : decompressed(bytes, 'deflate'))(offset);
+      yield* offset === 0 ? checked(chunks, entry) : chunks;
     },
   });
   return new Map(entries.map((entry) => [entry.fileName.toLowerCase(), partOf(entry)]));
+}
+
+/** A flipped bit often still inflates, and to valid XML with another digit in it. */
+async function* checked(chunks: AsyncIterable<Buffer>, entry: yauzl.Entry): AsyncGenerator<Buffer> {
+  let [checksum, size] = [0, 0];
+  for await (const chunk of chunks) {
+    checksum = crc32(chunk, checksum);
+    size += chunk.length;
+    if (size > entry.uncompressedSize) throw damaged('a part is larger than it declares');
+    yield chunk;
+  }
+  if (checksum !== entry.crc32) throw damaged(`its part ${quoted(entry.fileName)} does not match its checksum`);
+  if (size < entry.uncompressedSize) throw damaged('a part is smaller than it declares');
 }
 
 async function listEntries(reader: BlockReader, size: number): Promise<yauzl.Entry[]> {

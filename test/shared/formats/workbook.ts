@@ -42,6 +42,7 @@ export function workbookOf(sheets, { hidden = [], date1904 = false, level = 6, e
   const links = names.map(
     (_name, id) => `<Relationship Id="r${id}" Type="x/worksheet" Target="worksheets/sheet${id}.xml"/>`,
   );
+  links.push('<Relationship Id="styles" Type="x/styles" Target="styles.xml"/>');
   const items = [...strings.keys()].map((text) => `<si><t>${escaped(text)}</t></si>`);
   parts['xl/workbook.xml'] =
     `<workbook><workbookPr date1904="${date1904}"/><sheets>${listed.join('')}</sheets></workbook>`;

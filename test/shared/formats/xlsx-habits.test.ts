@@ -23,6 +23,14 @@ describe('the format of a cell', () => {
     ['h:mm', 0.3958333, '09:30:00'],
     ['[h]:mm', 10_000.5, '240012:00:00'],
     ['mm:ss.000', 83.456 / 86_400, '00:01:23.456'],
+    ['[h]:mm', -0.25, '-06:00:00'],
+    ['yyyy-mm-dd', -1000, '1897-04-04'],
+    ['yyyy-mm-dd', 0, '0'],
+    ['yyyy-mm-dd hh:mm', 0.75, '18:00:00'],
+    ['yyyy-mm-dd hh:mm:ss.000;0', 46_095, '2026-03-14'],
+    ['#,##0.00 USD', 1250.5, '1250.5'],
+    ['0.0 hrs', 7.5, '7.5'],
+    ['0%', 0.15, '0.15'],
   ])('%s reads %d as %s', async (code, value, expected) => {
     expect(await valuesOf(column([{ value, style: 1 }], withFormats(code)))).toEqual([expected]);
   });
@@ -72,6 +80,41 @@ describe('the result of a formula', () => {
     const pairs = range(500).map((at) => [123_456 + at * 7919, 120_000 + at * 7907]);
     const book = column([...pairs.map(([a, b]) => a / 100 - b / 100), 0.00001]);
     expect(await valuesOf(book, field.money())).toEqual(pairs.map(([a, b]) => a - b));
+  });
+});
+
+describe('what a sheet shows otherwise than it holds', () => {
+  it('reads hidden rows, with a warning', async () => {
+    const edit = (parts) => ({ ...parts, [SHEET]: parts[SHEET].replace('<row r="3"', '<row r="3" hidden="1"') });
+    expect(await read(column([1, 2, 3], { edit }))).toMatchObject({
+      lines: [2, 3, 4],
+      warnings: [expect.stringMatching(/hidden or filtered rows.*on line 3\./)],
+    });
+  });
+
+  it('warns of cells that are merged across rows of a column that is read', async () => {
+    const merging = (ref) => before('</worksheet>', `<mergeCells><mergeCell ref="${ref}"/></mergeCells>`);
+    const book = column(['North', null, 'South'], merging('B2:B3'));
+    expect((await read(book)).warnings).toEqual([
+      expect.stringContaining('line 3 is read as blank, and not as line 2'),
+    ]);
+    expect((await read(book, { schema: row({ id: field.text() }) })).warnings).toEqual([]);
+    expect((await read(column(['North', null], merging('A3:B3')))).warnings).toEqual([]);
+  });
+
+  it.each(['4111111111111110', '8.9441000300123402E+18', '1.234567890123457e+16'])(
+    'warns that %s has lost its last digits, unless it is a measure',
+    async (value) => {
+      const book = column([{ value }]);
+      expect((await read(book)).warnings).toEqual([expect.stringContaining('last digits are probably lost')]);
+      expect((await read(book, { schema: row({ v: field.decimal() }) })).warnings).toEqual([]);
+    },
+  );
+
+  it('does not doubt long numbers that are text, round, or beside ones with every digit', async () => {
+    for (const cells of [['4111111111111110'], [2.5e15], [1_700_000_000_123_450, 1_700_000_000_123_451]]) {
+      expect((await read(column(cells))).warnings).toEqual([]);
+    }
   });
 });
 

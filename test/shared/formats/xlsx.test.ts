@@ -28,7 +28,12 @@ describe('workbooks', () => {
     ['leading zeros that the format shows', { value: 812, style: STYLE.zipCode }, '00812'],
     ['a long integer', { value: '12345678901234567891' }, '12345678901234567891'],
     ['a boolean', { type: 'b', value: 1 }, 'TRUE'],
-    ['an error', { type: 'e', value: '#N/A' }, '#N/A'],
+    ['a boolean as .NET writes it', { type: 'b', value: 'False' }, 'FALSE'],
+    ['a number of only white space', { value: ' ' }, ''],
+    ['a date in ISO text', { type: 'd', value: '2026-03-14T09:30:00' }, '2026-03-14T09:30:00'],
+    ['a date in ISO text with noise', { type: 'd', value: '2026-03-14T23:59:59.99999979' }, '2026-03-15T00:00:00'],
+    ['a time in ISO text with noise', { type: 'd', value: '09:29:59.9999997904' }, '09:30:00'],
+    ['text that is given twice', { type: 'inlineStr', xml: '<v>Ada</v><is><t>Ada</t></is>' }, 'Ada'],
     ["a formula's result", { xml: '<f>1+1</f><v>2</v>' }, '2'],
     ['escaped text', 'a & <b>_x000D_', 'a & <b>\r'],
     ['rich text', { type: 'inlineStr', xml: '<is><r><t>東</t></r><r><t>京</t></r><rPh><t>と</t></rPh></is>' }, '東京'],
@@ -82,6 +87,10 @@ describe('workbooks', () => {
     expect(await read(book)).toMatchObject({ records: [{ a: '1' }], warnings: [expect.stringContaining('not "Feb"')] });
     expect(await read(book, { sheet: 'feb' })).toMatchObject({ records: [{ a: '2' }], warnings: [] });
     await expect(read(book, { sheet: 'Mar' })).rejects.toThrow('no sheet "Mar". It has "Old", "Jan", "Feb".');
+  });
+
+  it('does not name the other sheets when they are empty', async () => {
+    expect((await read(workbookOf({ Sheet1: [['a'], [1]], Sheet2: [], Sheet3: [[]] }))).warnings).toEqual([]);
   });
 
   it('gives the same rows when it resumes after every segment', async () => {
