@@ -1,19 +1,17 @@
 import { MORE } from '../bytes/framing.ts';
 import { LIMITS } from '../limits.ts';
 import { printable } from '../printable.ts';
-import { quoted } from '../quoted.ts';
 import type { Row } from '../reading.ts';
 import { stringEnd } from './json-framing.ts';
 
-const MAY_LOSE_DIGITS = /(?:^|[:,[])\s*-?(?:\d{16}|[\d.]+[eE]\+?\d{3})/;
-const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-const MOST_DIGITS = 1000;
+/** Strings and numbers. */
+export const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** Parsing takes over a hundred bytes for each level, so a longer record has its depth counted first. */
 const LARGE = 100_000;
 /** White space sorts below it, and letters and digits above. */
 const QUOTE = 34;
 
-/** Parses one record. An integer beyond 2^53 becomes a bigint; a number that nothing can hold rejects the record. */
+/** Parses one record. Its numbers are as `JSON.parse` rounds them. */
 export function jsonRow(text: string, line: number): Row {
   if (text.length > LARGE && opensTooMany(text)) return tooDeep(text, line);
   let value: unknown;
@@ -28,7 +26,7 @@ export function jsonRow(text: string, line: number): Row {
   if (hasMoreKeys(text, members)) {
     return { line, value: text, problem: 'The record has a key twice, so one of its values would be lost.' };
   }
-  return MAY_LOSE_DIGITS.test(text) ? withExactNumbers(text, line) : { line, value };
+  return { line, value };
 }
 
 function tooDeep(text: string, line: number): Row {
@@ -67,22 +65,4 @@ function hasMoreKeys(text: string, members: number): boolean {
     if (text.charCodeAt(at - 1) <= QUOTE) colons += 1;
   }
   return colons > members && text.replace(TOKENS, '').split(':').length - 1 > members;
-}
-
-/** Node 20 does not show a reviver a number's digits, so large integers pass through the parser as marked strings. */
-function withExactNumbers(text: string, line: number): Row {
-  const mark = crypto.randomUUID();
-  let lost: string | undefined;
-  const marked = text.replace(TOKENS, (token) => {
-    if (token.startsWith('"') || Math.abs(Number(token)) <= Number.MAX_SAFE_INTEGER) return token;
-    const [, digits] = /^(-?\d+)(?:\.0+)?$/.exec(token) ?? [];
-    if (digits !== undefined && digits.length <= MOST_DIGITS) return `"${mark}${digits}"`;
-    if (!/e/i.test(token) || !Number.isFinite(Number(token))) lost ??= token;
-    return token;
-  });
-  if (lost !== undefined) return { line, value: text, problem: `The number ${quoted(lost)} is too large to keep.` };
-
-  const revive = (_key: string, item: unknown) =>
-    typeof item === 'string' && item.startsWith(mark) ? BigInt(item.slice(mark.length)) : item;
-  return { line, value: JSON.parse(marked, revive) };
 }

@@ -26,8 +26,17 @@ export function stringEnd(text: string, open: number): number {
   return MORE;
 }
 
+/** JSON has no comments. One is rejected whole, so that a record that is commented out is not read. */
+function commentEnd(text: string, start: number): number {
+  const ends = text[start + 1] === '*' ? /(?<=\*\/)/g : /[\r\n]/g;
+  ends.lastIndex = start + 1;
+  return ends.exec(text)?.index ?? MORE;
+}
+
 /** The index after the value that starts here, or `MORE`. It counts brackets; `JSON.parse` judges the rest later. */
 export function valueEnd(text: string, start: number, lines?: Lines): number {
+  if (text.startsWith('//', start) || text.startsWith('/*', start) || text.startsWith('# ', start))
+    return commentEnd(text, start);
   let depth = 0;
   for (let index = start; index < text.length; index += 1) {
     const code = text.charCodeAt(index);

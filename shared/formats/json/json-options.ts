@@ -1,4 +1,4 @@
-import { isText, isTextList, type OptionRule } from '../option-rule.ts';
+import { isText, isTextList, oneOf, type OptionRule } from '../option-rule.ts';
 
 export interface JsonOptions {
   /**
@@ -7,6 +7,12 @@ export interface JsonOptions {
    * @default the top of the document
    */
   path?: string | readonly string[];
+  /**
+   * What becomes of a JSON number with more digits than a JavaScript number holds, where no `field` reads it:
+   * it is rounded, it is kept as a string, or its record is rejected.
+   * @default rounded, with a warning
+   */
+  longDecimals?: 'round' | 'text' | 'reject';
 }
 
 export const JSON_RULES: Record<keyof JsonOptions, OptionRule> = {
@@ -15,4 +21,5 @@ export const JSON_RULES: Record<keyof JsonOptions, OptionRule> = {
     accepts: (value) => (isText(value) ? isTextList(value.split('.')) : Array.isArray(value) && value.every(isText)),
     formats: ['json'],
   },
+  longDecimals: { ...oneOf(['round', 'text', 'reject']), formats: ['json', 'jsonl'] },
 };

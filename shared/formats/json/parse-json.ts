@@ -6,16 +6,51 @@ import type { Row, Segment, TextStorage } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { keyMatcher } from '../schema/match-keys.ts';
 import { jsonRow } from './exact-json.ts';
+import { joinedRecords } from './joined-records.ts';
 import { valueEnd, valueStart } from './json-framing.ts';
+import { markLongNumbers } from './mark-long-numbers.ts';
+import { settleLongNumbers, type JsonReading } from './settle-long-numbers.ts';
 
-export function parseJsonLines(segment: Segment, storage: TextStorage, columns: Columns | undefined): Row[] {
-  const withKeys = keyMatcher(columns);
-  return parseLines(segment, storage, (text, line) => withKeys(jsonRow(text, line)));
+function recordReader(columns: Columns | undefined, reading: JsonReading): (text: string, line: number) => Row {
+  const withKeys = keyMatcher(columns, reading.schema);
+  return (text, line) => {
+    const row = jsonRow(text, line);
+    const marked = row.problem === undefined ? markLongNumbers(text) : undefined;
+    if (marked === undefined) return withKeys(row);
+    return settleLongNumbers(withKeys({ line, value: marked }), text, columns, reading);
+  };
 }
 
-export function parseJsonValues(segment: Segment, { encoding }: TextStorage, columns: Columns | undefined): Row[] {
+export function parseJsonLines(
+  segment: Segment,
+  storage: TextStorage,
+  columns: Columns | undefined,
+  reading: JsonReading = {},
+): Row[] {
+  const rowOf = recordReader(columns, reading);
+  const rows: Row[] = [];
+
+  for (const whole of parseLines(segment, storage, (text, line) => ({ line, value: text }))) {
+    const { line, value, problem: damage } = whole;
+    const row = damage === undefined ? rowOf(String(value), line) : whole;
+    const joined = row.problem === undefined ? undefined : joinedRecords(String(value));
+    if (!joined) rows.push(row);
+    for (const text of joined ?? []) {
+      const isDamaged = damage !== undefined && text.includes('\ufffd');
+      rows.push(isDamaged ? { ...whole, value: text } : rowOf(text, line));
+    }
+  }
+  return rows;
+}
+
+export function parseJsonValues(
+  segment: Segment,
+  { encoding }: TextStorage,
+  columns: Columns | undefined,
+  reading: JsonReading = {},
+): Row[] {
   const { text, damaged } = decode(segment.bytes, encoding);
-  const withKeys = keyMatcher(columns);
+  const rowOf = recordReader(columns, reading);
   const lines = new Lines(text);
   const rows: Row[] = [];
 
@@ -24,7 +59,7 @@ export function parseJsonValues(segment: Segment, { encoding }: TextStorage, col
     const record = text.slice(start, end === MORE ? undefined : end);
     line += lines.count(counted, start);
     counted = start;
-    rows.push((damaged ? damagedRow(record, line, encoding) : undefined) ?? withKeys(jsonRow(record, line)));
+    rows.push((damaged ? damagedRow(record, line, encoding) : undefined) ?? rowOf(record, line));
     start = valueStart(text, start + record.length);
   }
   return rows;

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { field, row } from '../../../shared/formats/index.ts';
 import { read } from './read-file.ts';
 
 const TWO = [{ a: 1 }, { a: 2 }];
@@ -92,6 +93,22 @@ describe('JSON', () => {
     expect(Object.entries(record)).toEqual([['__proto__', { id: 12345678901234567890n }]]);
   });
 
+  it.for([1, Infinity])('reads nothing from a comment, in chunks of %d', async (chunk) => {
+    const text = '[{"a":1},\n// {"a":8},\n/* 2024\n{"a":9}, */{"a":2}\n# 3 more\n]';
+    expect(await json(text, { chunk })).toMatchObject({
+      records: TWO,
+      rejected: [{ line: 2 }, { line: 3 }, { line: 5 }],
+    });
+  });
+
+  it('matches the keys of a nested row as it does those at the top', async () => {
+    const address = row({ zipCode: field.text({ optional: true }), town: field.text({ aliases: ['city'] }) });
+    const { records } = await json('[{"Ship To":{"zip_code":"01","City":"Ulm"}}]', {
+      schema: row({ shipTo: address }),
+    });
+    expect(records).toEqual([{ shipTo: { zipCode: '01', town: 'Ulm' } }]);
+  });
+
   it('rejects one bad element of an array', async () => {
     expect(await json('[{"a":1},\n{"a":NaN},{"a":2}]')).toMatchObject({ records: TWO, rejected: [{ line: 2 }] });
   });
@@ -104,4 +121,44 @@ describe('JSON', () => {
   ])('refuses %j, where records would be lost', async (text, message) => {
     await expect(json(text)).rejects.toThrow(message);
   });
+});
+
+describe('several records on a line', () => {
+  it.each(['', ' ', ',', ' ,\t', '\ufeff'])('are read with %j between them, on any line', async (gap) => {
+    const [joined, other] = [`{"a":1}${gap}{"a":2}`, '{"a":0}\n'];
+    expect(await lines(joined)).toMatchObject({ records: TWO, lines: [1, 1], rejected: [], warnings: [] });
+    expect(await lines(`${joined}\n${other}`)).toMatchObject({ records: [...TWO, { a: 0 }], lines: [1, 1, 2] });
+    const late = await lines(other.repeat(30) + joined);
+    expect([late.records.slice(30), late.lines.slice(30)]).toEqual([TWO, [31, 31]]);
+  });
+
+  it('may end in a comma', async () => {
+    expect(await lines('{"a":1},\n{"a":2},\n')).toMatchObject({ records: TWO, rejected: [] });
+  });
+
+  it.each([
+    '{"a":}',
+    '{"a":7',
+    '{"a":7,',
+    '{"a":"cut sh',
+    '{"a":{"b":7}',
+    '{"a":[{"b":7},{"b":8}',
+    '{"a":7,"a":8}',
+    '{"a":{"b":7}},"c":8}',
+  ])('lose only %s when it is between them', async (record) => {
+    expect(await lines(`{"a":1}${record}{"a":2}`)).toMatchObject({ records: TWO, rejected: [{ line: 1, record }] });
+  });
+
+  it('lose only the one with bytes that are no character', async () => {
+    const bytes = Buffer.from('{"a":1}{"a":"\xff"}{"a":2}', 'latin1');
+    const result = await read(bytes, { name: 'a.jsonl', encoding: 'utf-8' });
+    expect(result).toMatchObject({ records: TWO, rejected: [{ reason: expect.stringContaining('not valid utf-8') }] });
+  });
+
+  it.each(['{"a":[{"b":7},{"b":8}', '{"a":{"b":7}', '{"b":7},{"b":8}]}', 'not JSON: "{\\"a\\":1}{\\"a\\":2}"'])(
+    'are never made of the parts of %s',
+    async (record) => {
+      expect(await read(record, { format: 'jsonl' })).toMatchObject({ records: [], rejected: [{ record }] });
+    },
+  );
 });

@@ -1,0 +1,39 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Field } from '../fields/field.ts';
+import { isRecord } from '../fields/row.ts';
+import { columnsOf, type Columns } from '../schema/columns.ts';
+
+/** The keys that lead to a value in a record. Null stands for any element of an array. */
+export type KeyPath = (string | null)[];
+
+const known = new WeakMap<StandardSchemaV1, Columns | undefined>();
+
+const isSchema = (value: unknown): value is StandardSchemaV1 => isRecord(value) && '~standard' in value;
+
+function columnsIn(schema: StandardSchemaV1): Columns | undefined {
+  if (!known.has(schema)) known.set(schema, columnsOf(schema));
+  return known.get(schema);
+}
+
+/** `row()` and zod keep the schemas of their members under these names. */
+function memberOf(schema: StandardSchemaV1, key: string | null): StandardSchemaV1 | undefined {
+  const inner: unknown = Reflect.get(schema, key === null ? 'element' : 'shape');
+  const member = key !== null && isRecord(inner) ? inner[key] : inner;
+  return isSchema(member) ? member : undefined;
+}
+
+/** Who gets the value at a path: a field, no one, or the program, perhaps through another library's schema. */
+export function readerOfKey(
+  [key, ...rest]: KeyPath,
+  columns: Columns | undefined,
+  schema: StandardSchemaV1 | undefined,
+): Field<unknown> | 'no one' | 'program' {
+  if (key === undefined) return 'program';
+  if (key !== null && columns) {
+    const column = columns.list.find(({ name }) => name === key);
+    if (!column) return columns.keepsOthers ? 'program' : 'no one';
+    if (column.field && !column.foreign) return column.field;
+  }
+  const member = schema && memberOf(schema, key);
+  return member ? readerOfKey(rest, columnsIn(member), member) : 'program';
+}
