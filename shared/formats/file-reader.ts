@@ -7,6 +7,7 @@ import { isZip } from './bytes/signatures.ts';
 import { conventionGiven } from './fields/convention-options.ts';
 import { jsonFraming } from './json/json-framing.ts';
 import { parseJsonLines, parseJsonValues } from './json/parse-json.ts';
+import type { JsonReading } from './json/settle-long-numbers.ts';
 import { LIMITS, sizeInWords } from './limits.ts';
 import { parseLines } from './parse-lines.ts';
 import { UnreadableFile } from './reading.ts';
@@ -46,7 +47,7 @@ export function createFileReader(
   return {
     survey: (file) => survey(file, columns, options, manyWriters),
     cut,
-    parse: (segment, layout) => parse(segment, layout.shape, columns),
+    parse: (segment, layout) => parse(segment, layout.shape, columns, { ...options, schema }),
     checker: (layout) =>
       schema ? checkerFor(schema, columns, { ...layout, isTable: 'table' in layout.shape }) : (value) => ({ value }),
   };
@@ -104,14 +105,14 @@ function framingOf(shape: Extract<Shape, TextStorage>): Framing {
   return shape.format === 'json' ? jsonFraming(shape.within) : lineFraming;
 }
 
-function parse(segment: Segment, shape: Shape, columns: Columns | undefined): Row[] {
+function parse(segment: Segment, shape: Shape, columns: Columns | undefined, json?: JsonReading): Row[] {
   switch (shape.format) {
     case 'csv':
       return parseCsv(segment, shape, columns);
     case 'jsonl':
-      return parseJsonLines(segment, shape, columns);
+      return parseJsonLines(segment, shape, columns, json);
     case 'json':
-      return parseJsonValues(segment, shape, columns);
+      return parseJsonValues(segment, shape, columns, json);
     case 'lines':
       return parseLines(segment, shape, (text, line) => ({ line, value: { text } })).map(keyMatcher(columns));
     case 'xlsx':
