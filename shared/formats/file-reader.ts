@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { contentOf, firstBytes, stored, withHead } from './bytes/content.ts';
+import { contentOf, firstBytes, stored, upTo, withHead } from './bytes/content.ts';
 import { cutRecords } from './bytes/cut-records.ts';
 import type { Framing } from './bytes/framing.ts';
 import { lineFraming } from './bytes/lines.ts';
@@ -19,6 +19,7 @@ import { keyMatcher } from './schema/match-keys.ts';
 import { settleConventions } from './schema/settle-conventions.ts';
 import { HEAD_BYTES, surveyText } from './survey-text.ts';
 import { csvFraming } from './table/csv-records.ts';
+import { LaterHeaders } from './table/later-headers.ts';
 import { parseCsv } from './table/parse-csv.ts';
 import { cutSheet, parseSheet } from './xlsx/sheet-segments.ts';
 import { surveySheet } from './xlsx/survey-sheet.ts';
@@ -94,9 +95,15 @@ async function* cut(
   if (shape.format === 'empty') return;
   if (shape.format === 'xlsx') return yield* cutSheet(file, shape.part, from ?? first, limits);
 
-  const framed = { content: contentOf(file, shape.gzip), encoding: shape.encoding, framing: framingOf(shape) };
-  for await (const { bytes, from: place, next } of cutRecords(framed, from ?? first, limits)) {
-    yield { bytes, line: place.line, next, ...(!shape.gzip && { start: place.offset }) };
+  const framed = {
+    content: upTo(contentOf(file, shape.gzip), shape.end),
+    encoding: shape.encoding,
+    framing: framingOf(shape),
+    ...(shape.format === 'csv' && { keeper: new LaterHeaders(shape, from?.place) }),
+  };
+  for await (const { bytes, from: start, next } of cutRecords(framed, from ?? first, limits)) {
+    const { line, offset, place } = start;
+    yield { bytes, line, next, ...(!shape.gzip && { start: offset }), ...(place && { meta: place }) };
   }
 }
 

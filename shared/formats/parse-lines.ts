@@ -14,7 +14,8 @@ export function parseLines(
 
   for (let start = 0, line = segment.line; start < text.length; line += 1) {
     const end = lines.end(start);
-    // Where files are joined, each may come with its byte-order mark.
+    // Where files are joined, each may come with its end-of-file mark and its byte-order mark.
+    if (text[start] === '\x1a') start += 1;
     const record = text.slice(text[start] === '\ufeff' ? start + 1 : start, end);
     if (record.trim() !== '')
       rows.push((damaged ? damagedRow(record, line, encoding) : undefined) ?? rowOf(record, line));

@@ -16,15 +16,27 @@ export interface ReadOptions extends ConventionOptions, JsonOptions {
    */
   encoding?: string;
   /**
-   * The one character between the fields of a table.
-   * @default detected: comma, semicolon, tab or pipe
+   * What stands between the fields of a table, such as `';'` or `'|~|'`.
+   * @default detected
    */
   delimiter?: string;
   /**
-   * With `false`, a double quote in a table is a character like any other.
-   * @default true
+   * How a table quotes its fields: `true` for `"`, `'single'` for `'`, and `false` when a quote is a character like
+   * any other. Once this is set, lines between a pair of quotes are one value even if they look like rows.
+   * @default detected
    */
-  quotes?: boolean;
+  quotes?: boolean | 'single';
+  /**
+   * With `'backslash'`, `\"` in a quoted field is a quote and `\\` is one backslash. With `'none'`, a backslash is a
+   * character like any other.
+   * @default detected
+   */
+  escape?: 'backslash' | 'none';
+  /**
+   * What becomes of a row with fewer fields than the header: `'fill'` makes the last ones blank.
+   * @default filled if the schema needs none of those columns, and otherwise rejected
+   */
+  shortRows?: 'fill' | 'reject';
   /**
    * The line, or the sheet's row, that holds the column names, counted from 1.
    * @default detected
@@ -50,11 +62,13 @@ const RULES: Record<keyof ReadOptions, OptionRule> = {
     formats: ['csv', 'tsv', 'jsonl', 'json', 'lines'],
   },
   delimiter: {
-    expected: 'one ASCII character other than a letter, a digit, a quote or a line break',
-    accepts: (value) => isText(value) && value.length === 1 && value < '\x7f' && /[^a-z\d"\r\n]/i.test(value),
+    expected: 'one to eight ASCII characters other than letters, digits, double quotes and line breaks',
+    accepts: (value) => isText(value) && /^[^A-Za-z\d"\r\n\x7f-\uffff]{1,8}$/.test(value),
     formats: ['csv'],
   },
-  quotes: { ...oneOf([true, false]), formats: ['csv', 'tsv'] },
+  quotes: { ...oneOf([true, false, 'single']), formats: ['csv', 'tsv'] },
+  escape: { ...oneOf(['backslash', 'none']), formats: ['csv', 'tsv'] },
+  shortRows: { ...oneOf(['fill', 'reject']), formats: ['csv', 'tsv'] },
   headerLine: {
     expected: 'a whole number from 1 to 1000',
     accepts: (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= 1000,
@@ -82,6 +96,13 @@ export function readOptionProblems(options: object): string[] {
   });
   if (given.has('columns') && given.has('headerLine')) {
     problems.push('columns is for files without a header, so it cannot go with headerLine.');
+  }
+  if (given.get('quotes') === false && given.get('escape') === 'backslash') {
+    problems.push('escape is for quoted fields, so it cannot go with quotes: false.');
+  }
+  const delimiter = given.get('delimiter');
+  if (given.get('quotes') === 'single' && isText(delimiter) && delimiter.includes("'")) {
+    problems.push(`delimiter cannot hold the quote that quotes: "single" names, got ${quoted(delimiter)}.`);
   }
   return problems;
 }

@@ -15,13 +15,30 @@ export class UnreadableFile extends Error {
 }
 
 /** Where to go on reading. The offset counts bytes after decompression. */
-export type Cursor = { offset: number; line: number };
+export type Cursor = { offset: number; line: number; place?: Place };
 
+/** What the rows above a point in a table mean for the rows below it. */
+export type Place = {
+  /** Whether the row just above is empty. */
+  afterGap?: boolean;
+  /** The line of a later header, when one is in force. */
+  headerLine?: number;
+  /** For each field under that header, the index of the table's column or -1, joined by commas. */
+  order?: string;
+};
+
+/** An open run may hold a dialect, a table or a storage of an earlier release, so what is added to them is optional. */
 export interface Dialect {
   delimiter: string;
   quotes: boolean;
   /** Whether the file puts a space after each delimiter. */
   padded: boolean;
+  /** Whether fields are quoted with `'`. */
+  singleQuotes?: boolean;
+  /** Absent while neither the file nor an option has settled it. */
+  escape?: 'backslash' | 'none';
+  /** Whether a pair of quotes around lines that look like rows is taken for two stray ones. */
+  wary?: boolean;
 }
 
 export interface Table {
@@ -29,11 +46,19 @@ export interface Table {
   header: string[];
   /** How many fields most rows have. It differs from the header's count only by trailing separators. */
   width: number;
+  /** What each column holds in the first rows, a letter for each: see `columnKinds`. */
+  kinds?: string;
+  /** The option of that name. */
+  shortRows?: 'fill' | 'reject';
+  /** How the last rows start, as written, that are labelled as totals or as a trailer. */
+  totals?: { start: string; label: string }[];
 }
 
 export interface TextStorage {
   gzip: boolean;
   encoding: Encoding;
+  /** Where the text ends, when an end-of-file mark follows it. */
+  end?: number;
 }
 
 export type Shape =

@@ -1,7 +1,8 @@
-import { contentOf, firstBytes, lastBytes } from './bytes/content.ts';
+import { contentOf, firstBytes, lastBytes, upTo } from './bytes/content.ts';
 import { decode } from './bytes/decode.ts';
 import { detectEncoding, statedEncoding } from './bytes/detect-encoding.ts';
-import { isGzip, refuseBinary, refuseForeign } from './bytes/signatures.ts';
+import { endOfText } from './bytes/end-of-text.ts';
+import { isGzip, refuseArmoured, refuseBinary, refuseForeign } from './bytes/signatures.ts';
 import type { TextHead } from './bytes/text-head.ts';
 import { detectFormat } from './detect-format.ts';
 import { surveyJson } from './json/survey-json.ts';
@@ -9,11 +10,11 @@ import type { ReadOptions } from './read-options.ts';
 import { UnreadableFile, type Layout, type SourceFile, type TextStorage } from './reading.ts';
 import { countMatches } from './schema/match-columns.ts';
 import type { Columns } from './schema/columns.ts';
-import { findDialect, surveyCsv } from './table/survey-csv.ts';
-import { totalsWarnings } from './table/totals-row.ts';
+import { findDialect } from './table/find-dialect.ts';
+import { surveyCsv } from './table/survey-csv.ts';
 
 export const HEAD_BYTES = 1024 * 1024;
-const TAIL_BYTES = 4096;
+const TAIL_BYTES = 64 * 1024;
 
 export type Findings = Omit<Layout, 'given' | 'conventions'>;
 
@@ -42,28 +43,31 @@ export async function surveyText(
     throw new UnreadableFile('The format option says "xlsx", but the file is no workbook.');
 
   const stated = statedEncoding(bytes, options.encoding);
-  refuseBinary(decode(bytes.subarray(0, 8192), stated?.encoding ?? 'utf-8').text);
+  const opening = decode(bytes.subarray(stated?.skip, 8192), stated?.encoding ?? 'utf-8').text;
+  refuseArmoured(opening);
+  refuseBinary(opening);
   // Reaching the end of a gzip also finds damage and bombs now, before any record has had an effect.
   const tail = await lastBytes(content, gzip ? 0 : Math.max(0, file.size - TAIL_BYTES), TAIL_BYTES);
   const { encoding, skip, warnings } = stated ?? (await detectEncoding(content));
+  const end = endOfText(tail, encoding);
 
   const head: TextHead = {
-    bytes: bytes.subarray(skip),
-    text: decode(bytes.subarray(skip), encoding).text,
+    bytes: bytes.subarray(skip, end),
+    text: decode(bytes.subarray(skip, end), encoding).text,
+    tail: decode(tail.bytes.subarray(0, end === undefined ? end : end - tail.offset), encoding).text,
     offset: skip,
     isWhole: bytes.length < HEAD_BYTES,
     encoding,
     extension: /\.(\w+?)(?:\.gz(?:ip)?)?$/i.exec(file.name)?.[1]?.toLowerCase() ?? '',
-    content,
+    content: upTo(content, end),
   };
   if (head.isWhole && head.text.trim() === '') return EMPTY;
 
-  const found = await surveyFormat(head, { gzip, encoding }, columns, options);
-  const totals = found.shape.format === 'csv' ? totalsWarnings(decode(tail, encoding).text) : [];
+  const found = await surveyFormat(head, { gzip, encoding, ...(end !== undefined && { end }) }, columns, options);
   return {
     ...found,
     detected: { ...found.detected, encoding, ...(gzip && { gzip }) },
-    warnings: [...warnings, ...found.warnings, ...totals],
+    warnings: [...warnings, ...found.warnings],
   };
 }
 
@@ -86,7 +90,7 @@ async function surveyFormat(
     return { shape: { format, within, ...storage }, first, detected: { format }, warnings: [] };
   }
 
-  const start = findDialect(head, columns, options);
+  const start = await findDialect(head, columns, options);
   const takesLines = !columns || countMatches(columns, ['text']) > 0;
   if (format === 'csv or lines' && takesLines && !start.isConvincing) return byLine('lines');
 
@@ -99,6 +103,8 @@ async function surveyFormat(
     detected: {
       format: dialect.delimiter === '\t' ? 'tsv' : 'csv',
       delimiter: dialect.delimiter,
+      ...(dialect.singleQuotes && { quotes: 'single' }),
+      ...(dialect.escape === 'backslash' && { escape: dialect.escape }),
       ...surveyed.detected,
     },
     warnings: surveyed.warnings,

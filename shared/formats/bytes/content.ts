@@ -76,15 +76,34 @@ export async function firstBytes(content: Content, count: number): Promise<Buffe
   return Buffer.concat(chunks, Math.min(length, count));
 }
 
+/** The content without what follows `end`. */
+export function upTo(content: Content, end: number | undefined): Content {
+  if (end === undefined) return content;
+  return async function* (offset) {
+    let position = offset;
+    for await (const chunk of content(offset)) {
+      if (position < end) yield chunk.subarray(0, end - position);
+      position += chunk.length;
+    }
+  };
+}
+
+export interface Tail {
+  bytes: Buffer;
+  /** Of `bytes` within the content. */
+  offset: number;
+}
+
 /** About the last `count` bytes from `offset` on. They start at an even place, as a UTF-16 character does. */
-export async function lastBytes(content: Content, offset: number, count: number): Promise<Buffer> {
+export async function lastBytes(content: Content, offset: number, count: number): Promise<Tail> {
   let tail: Buffer = Buffer.alloc(0);
   let end = offset;
   for await (const chunk of content(offset)) {
     tail = Buffer.concat([tail, chunk.subarray(-count)]).subarray(-count);
     end += chunk.length;
   }
-  return tail.subarray((end - tail.length) % 2);
+  const bytes = tail.subarray((end - tail.length) % 2);
+  return { bytes, offset: end - bytes.length };
 }
 
 /** The same file with its start in memory, so that a survey can look at it many times for one request. */

@@ -1,15 +1,28 @@
 import { LIMITS, sizeInWords } from '../limits.ts';
-import { UnreadableFile, type Cursor, type SegmentLimits } from '../reading.ts';
+import { UnreadableFile, type Cursor, type Place, type SegmentLimits } from '../reading.ts';
 import type { Content } from './content.ts';
 import { unitBytes, viewOf } from './decode.ts';
 import type { Encoding } from './encoding-names.ts';
 import { DONE, MORE, Unframed, type Framing } from './framing.ts';
 import { Lines } from './lines.ts';
 
+/** Follows the records as they are cut, for a format in which one record can change the meaning of the next. */
+export interface PlaceKeeper {
+  /** Before the record that is passed next. */
+  readonly place: Place | undefined;
+  /** Whether the record from `start` to `end` starts a section, and so has to start a piece. */
+  startsSection(text: string, bytes: Buffer, start: number, end: number): boolean;
+  /** Moves past the record last asked about. */
+  pass(): void;
+  /** Enters the section that the record last asked about starts. */
+  enter(line: number): void;
+}
+
 export interface Framed {
   content: Content;
   encoding: Encoding;
   framing: Framing;
+  keeper?: PlaceKeeper;
 }
 
 export interface Piece {
@@ -26,7 +39,7 @@ export function recordTooLarge(line: number): UnreadableFile {
 
 /** Cuts content into pieces of whole records. A record larger than `limits.bytes` is a piece by itself. */
 export async function* cutRecords(framed: Framed, start: Cursor, limits: SegmentLimits): AsyncGenerator<Piece> {
-  const { content, encoding, framing } = framed;
+  const { content, encoding, framing, keeper } = framed;
   const unit = unitBytes(encoding);
   const chunks = content(start.offset)[Symbol.asyncIterator]();
   let piece = { from: start, parts: [] as Buffer[], records: 0, bytes: 0 };
@@ -61,12 +74,19 @@ export async function* cutRecords(framed: Framed, start: Cursor, limits: Segment
         const size = (end - at) * unit;
         if (size > LIMITS.recordBytes) throw recordTooLarge(lineAt(at));
 
-        if (piece.records >= limits.records || (piece.records > 0 && piece.bytes + size > limits.bytes)) {
+        const startsSection = keeper?.startsSection(text, bytes, at, end) === true;
+        const isFull = piece.records >= limits.records || piece.bytes + size > limits.bytes;
+        if (piece.records > 0 && (isFull || startsSection)) {
           keep();
-          const next = { offset: piece.from.offset + piece.bytes, line };
+          const next = { offset: piece.from.offset + piece.bytes, line, ...placeOf(keeper) };
           yield { bytes: Buffer.concat(piece.parts), from: piece.from, next };
           piece = { from: next, parts: [], records: 0, bytes: 0 };
         }
+        if (startsSection) {
+          keeper.enter(piece.from.line);
+          piece.from = { ...piece.from, ...placeOf(keeper) };
+        }
+        keeper?.pass();
         piece.records += 1;
         piece.bytes += size;
         at = end;
@@ -82,6 +102,11 @@ export async function* cutRecords(framed: Framed, start: Cursor, limits: Segment
   } finally {
     await chunks.return?.();
   }
+}
+
+function placeOf(keeper: PlaceKeeper | undefined): Pick<Cursor, 'place'> {
+  const place = keeper?.place;
+  return place ? { place } : {};
 }
 
 /** At least doubles an unfinished record, so that scanning it again each time stays linear. */

@@ -1,4 +1,5 @@
 import { UnreadableFile } from '../reading.ts';
+import { isPgpMessage } from './pgp.ts';
 
 const startsWith = (head: Buffer, signature: string, at = 0) =>
   head.toString('latin1', at, at + signature.length) === signature;
@@ -44,6 +45,25 @@ export function notReadable(what: string): UnreadableFile {
 export function refuseForeign(head: Buffer): void {
   const match = FOREIGN.find(([, signature, at]) => startsWith(head, signature, at));
   if (match) throw notReadable(match[0]);
+  if (isPgpMessage(head)) throw encrypted('PGP-encrypted');
+}
+
+const ENCRYPTED: [how: string, start: RegExp][] = [
+  ['PGP-encrypted', /^-----BEGIN PGP MESSAGE(?:, PART [\d/]+)?-----/],
+  ['encrypted with age', /^(?:age-encryption\.org\/v1\n|-----BEGIN AGE ENCRYPTED FILE-----)/],
+  ['encrypted with OpenSSL', /^(?:Salted__|U2FsdGVkX1)/],
+  ['encrypted or signed with S/MIME', /^-----BEGIN (?:PKCS7|CMS)-----/],
+];
+
+function encrypted(how: string): UnreadableFile {
+  return new UnreadableFile(`The file is ${how}. Decrypt it first, and send what it holds.`);
+}
+
+/** Refuses what is encrypted or signed and written as text, which would pass for a table of one column. */
+export function refuseArmoured(text: string): void {
+  const start = text.trimStart();
+  const match = ENCRYPTED.find(([, pattern]) => pattern.test(start));
+  if (match) throw encrypted(match[0]);
 }
 
 /** Stray NULs and colour codes do turn up in text. Compressed or random bytes are a tenth control characters. */
@@ -53,6 +73,8 @@ export function refuseBinary(text: string): void {
     (character) => character < ' ' && !'\0\t\n\r\f\x1b\x1a'.includes(character),
   );
   const variety = new Set(controls).size;
-  const isBinary = (variety > 4 && controls.length > sample.length / 25) || /^\0{4}/.test(sample);
+  // Such bytes are never valid text under a readable first line, as a table with odd values is.
+  const isHeaded = /^[^\p{Cc}]+\r?\n/u.test(sample) && !/\p{Surrogate}/u.test(sample.slice(0, -3));
+  const isBinary = (variety > 4 && controls.length > sample.length / 25 && !isHeaded) || /^\0{4}/.test(sample);
   if (isBinary) throw notReadable('binary data, not text');
 }

@@ -5,6 +5,8 @@ import type { Encoding } from './encoding-names.ts';
 export interface TextHead {
   bytes: Buffer;
   text: string;
+  /** The end of the file. Its first line may be only part of one. */
+  tail: string;
   /** Of `bytes` within the content. */
   offset: number;
   /** Whether this is all of the file. */

@@ -1,11 +1,12 @@
-import { closest } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 import { quoted, quotedList } from '../quoted.ts';
 import { UnreadableFile } from '../reading.ts';
+import { unwrapped } from '../table/text-guard.ts';
 import type { Column, Columns } from './columns.ts';
 
 /** A name without its case, its accents and what stands between its words. */
-function loose(name: string): string {
-  return name
+export function loose(name: string): string {
+  return unwrapped(name)
     .slice(0, 500)
     .normalize('NFKD')
     .replace(/[\s_.\-\p{Cf}]|[\u0300-\u036f]/gu, '')
@@ -49,7 +50,7 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
   const matched = matchColumns(columns, names);
   const spare = names.filter((name, index) => !matched[index] && name !== '');
   const absent = columns.list.filter((column) => !matched.includes(column));
-  const described = ({ name }: Column) => `${quoted(name)}${nearest(name, spare.length > 0 ? spare : names)}`;
+  const described = ({ name }: Column) => `${quoted(name)}${nearest(name, spare)}`;
 
   const missing = absent.filter((column) => !column.optional);
   if (missing.length > 0) {
@@ -74,7 +75,20 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
 }
 
 function nearest(name: string, others: string[]): string {
-  if (others.length === 0) return '';
-  const spellings = others.map(loose);
-  return ` (the nearest is ${quoted(others[spellings.indexOf(closest(loose(name), spellings))])})`;
+  const wanted = loose(name);
+  const [best] = others
+    .filter((other) => isNear(wanted, loose(other)))
+    .sort((a, b) => distance(wanted, loose(a)) - distance(wanted, loose(b)));
+  return best === undefined ? '' : ` (the nearest is ${quoted(best)})`;
+}
+
+/** A slip of the keys, a word more or less, or a contraction such as "qty". */
+function isNear(a: string, b: string): boolean {
+  const [short, long] = a.length <= b.length ? [a, b] : [b, a];
+  if (short.length < 3) return short === 'id' && long.endsWith(short);
+  const slips = distance(short, long);
+  const sorted = (text: string) => text.split('').sort().join('');
+  const isSwap = slips === 2 && sorted(short) === sorted(long);
+  const isContraction = slips === long.length - short.length && short[0] === long[0] && short.at(-1) === long.at(-1);
+  return slips <= Math.max(1, long.length / 4) || isSwap || isContraction || long.includes(short);
 }

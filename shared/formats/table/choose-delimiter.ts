@@ -5,6 +5,7 @@ import type { Columns } from '../schema/columns.ts';
 import { countMatches } from '../schema/match-columns.ts';
 import { commonest, findHeader, looksLikeData } from './find-header.ts';
 import type { CsvSampleRow } from './sample-csv.ts';
+import { isRarelyText, unusualDelimiters } from './unusual-delimiters.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 // A comma between digits, or before a space, is at home inside a cell.
@@ -17,6 +18,8 @@ export interface Candidate {
   /** How many of the schema's columns its header has. */
   matches: number;
   score: number;
+  /** Its rows, and which of them is the header. Absent when it gives no table. */
+  table?: { rows: CsvSampleRow[]; headerIndex: number };
 }
 
 /**
@@ -29,13 +32,19 @@ export function chooseDelimiter(
   columns: Columns | undefined,
   options: ReadOptions,
 ): Candidate {
-  const candidates = DELIMITERS.map((delimiter) => weigh(delimiter, sample(delimiter), columns, options));
-  const [best, second] = candidates.sort((a, b) => b.matches - a.matches || b.score - a.score);
-  if (!best || !second || best.score === 0) return singleColumn(sample, best?.matches ?? 0, extension);
+  const weighed = (delimiter: string) => weigh(delimiter, sample(delimiter), extension, columns, options);
+  const usual = DELIMITERS.map(weighed);
+  const candidates = usual.filter((candidate) => !usual.some((other) => splitsValuesOf(candidate, other)));
+  const [best, second] = candidates.sort(byMerit);
+
+  const unusual = unusualDelimiters(sample(','), columns !== undefined, options.headerLine).map(weighed);
+  const [rare] = unusual.filter((candidate) => best && outdoes(candidate, best, options)).sort(byMerit);
+  if (rare) return rare;
+  if (!best || best.score === 0) return singleColumn(sample, best?.matches ?? 0, extension);
 
   const tabs = candidates.find(({ delimiter }) => delimiter === '\t');
   if (extension === 'tsv' && tabs && tabs.matches === best.matches && tabs.regularity > 0.5) return tabs;
-  if (best.matches === second.matches && best.score === second.score) {
+  if (best.matches === second?.matches && best.score === second.score) {
     throw new UnreadableFile(
       `Either ${quoted(best.delimiter)} or ${quoted(second.delimiter)} could separate the fields. ` +
         'Set the delimiter option.',
@@ -44,7 +53,46 @@ export function chooseDelimiter(
   return best;
 }
 
-function weigh(delimiter: string, rows: CsvSampleRow[], columns: Columns | undefined, options: ReadOptions): Candidate {
+function byMerit(a: Candidate, b: Candidate): number {
+  return b.matches - a.matches || b.score - a.score || b.delimiter.length - a.delimiter.length;
+}
+
+/** Whether a delimiter only splits the lists in a column of another's table, and takes its header for a title. */
+function splitsValuesOf({ table, matches }: Candidate, other: Candidate): boolean {
+  if (!table || !other.table || matches > other.matches) return false;
+  const [header, otherHeader] = [table.rows[table.headerIndex], other.table.rows[other.table.headerIndex]];
+  if (!header || !otherHeader || header.line <= otherHeader.line) return false;
+
+  const below = other.table.rows.slice(other.table.headerIndex + 1);
+  const fitting = below.filter(({ cells }) => cells.length === otherHeader.cells.length);
+  const holding = fitting.find(({ line, next }) => line <= header.line && header.line < next.line);
+  return holding !== undefined && fitting.length >= below.length * (holding.followsBlank ? 1 : 0.8);
+}
+
+/** An unusual delimiter needs the word of the schema, or a regular table where the usual ones give none. */
+function outdoes(rare: Candidate, usual: Candidate, options: ReadOptions): boolean {
+  if (!rare.table || rare.matches < usual.matches) return false;
+  if (rare.matches > usual.matches && rare.matches > 1) return true;
+
+  const [header, ...below] = rare.table.rows.slice(rare.table.headerIndex);
+  if (!header || !isRarelyText(rare.delimiter) || splitsValuesOf(rare, usual)) return false;
+  const width = options.columns?.length ?? header.cells.length;
+  const fitting = below.filter(({ cells }) => Math.abs(cells.length - width) <= (cells.at(-1) === '' ? 1 : 0)).length;
+  // Two pipes are an empty field wherever the header also has one pipe by itself.
+  if (usual.score > 0 && rare.delimiter.includes(usual.delimiter)) {
+    const isAlone = ({ cells }: CsvSampleRow) => !cells.some((cell) => cell.includes(usual.delimiter));
+    return isAlone(header) && fitting >= below.length / 2 && (below.length === 0 || below.some(isAlone) || width > 2);
+  }
+  return fitting > 0 && fitting >= below.length * 0.75 && rare.regularity > usual.regularity;
+}
+
+function weigh(
+  delimiter: string,
+  rows: CsvSampleRow[],
+  extension: string,
+  columns: Columns | undefined,
+  options: ReadOptions,
+): Candidate {
   const { headerLine } = options;
   const isUsable = rows.length > 0 && (headerLine === undefined || rows.some(({ line }) => line === headerLine));
   const index = isUsable && !options.columns ? findHeader(rows, columns, options) : 0;
@@ -56,7 +104,9 @@ function weigh(delimiter: string, rows: CsvSampleRow[], columns: Columns | undef
   const width = options.columns?.length ?? commonest(widths.filter((count) => count > 1));
   const regular = table.filter(({ cells }) => cells.length === width);
   // A list of single values in which a few have a comma is not a table under a long title.
-  const isBuried = index > 0 && headerLine === undefined && matches < 2 && isList(rows, index, regular.length);
+  const isTitled = index > 0 && headerLine === undefined && matches < 2;
+  const mayBeUnquoted = extension === 'csv' && !/[,;\t]/.test(delimiter);
+  const isBuried = isTitled && (isList(rows, index, regular.length) || (mayBeUnquoted && isOneColumn(rows, index)));
   if (!isUsable || (header.length < 2 && !options.columns) || width < 2 || regular.length === 0 || isBuried) {
     return { delimiter, regularity: 0, matches, score: 0 };
   }
@@ -65,7 +115,22 @@ function weigh(delimiter: string, rows: CsvSampleRow[], columns: Columns | undef
   const unsplit = cells.filter((cell) => SEPARATOR.test(cell) || cell.startsWith('"')).length / cells.length;
   const headerFits = options.columns !== undefined || (header.length === width && !looksLikeData(header));
   const score = (regular.length / rows.length) * (1 - unsplit / 2) * (headerFits ? 1 : 0.6);
-  return { delimiter, regularity: regular.length / rows.length, matches, score: score + Math.min(width, 100) / 1e4 };
+  return {
+    delimiter,
+    regularity: regular.length / rows.length,
+    matches,
+    score: score + Math.min(width, 100) / 1e4,
+    table: { rows, headerIndex: index },
+  };
+}
+
+/** A CSV needs no quotes around a pipe. So one word above such values is their name, unless names stand over numbers. */
+function isOneColumn(rows: CsvSampleRow[], headerIndex: number): boolean {
+  const [header, ...below] = rows.slice(headerIndex);
+  if (!header || rows.slice(0, headerIndex + 1).some(({ followsBlank }) => followsBlank)) return false;
+  const isNamed = header.cells.every((cell) => /^[\s"]*(?:\p{L}[^]|$)/u.test(cell)) && !looksLikeData(header.cells);
+  const areNumbers = below.filter(({ cells }) => cells.length === header.cells.length && looksLikeData(cells));
+  return /^\S+$/.test(rows[0]?.text.trim() ?? '') && !(isNamed && areNumbers.length > below.length / 2);
 }
 
 function isList(rows: CsvSampleRow[], headerIndex: number, regular: number): boolean {

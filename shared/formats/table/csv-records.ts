@@ -2,10 +2,14 @@ import { MORE, type Framing } from '../bytes/framing.ts';
 import { Finder, Lines } from '../bytes/lines.ts';
 import { LIMITS } from '../limits.ts';
 import type { Dialect, Table } from '../reading.ts';
+import { bareUnescaped, unescaped } from './backslashes.ts';
+import { judgeSpan, type Verdict } from './swallowed-rows.ts';
 
-const QUOTE = 34;
 const SPACE = 32;
+const BACKSLASH = 92;
 const BROKEN = -3;
+
+export const quoteOf = ({ singleQuotes }: Dialect) => (singleQuotes ? "'" : '"');
 
 /**
  * The grammar of delimited text, for cutting and for parsing alike, so that the two agree on where a record ends.
@@ -14,6 +18,10 @@ const BROKEN = -3;
 export class CsvRecords {
   /** Whether the record just read has a quote that never closes. */
   unclosed = false;
+  /** Whether it has any quote where the rules allow none. */
+  strayed = false;
+  /** Whether it has a value whose lines could also be rows. */
+  doubtful = false;
   /** The line breaks inside the record just read. */
   innerBreaks = 0;
 
@@ -24,7 +32,13 @@ export class CsvRecords {
   readonly #lines: Lines;
   readonly #quotes: Finder;
   readonly #delimiters: Finder;
+  readonly #quote: string;
+  readonly #quoteCode: number;
+  readonly #step: number;
+  readonly #escapes: boolean;
   #count = 0;
+  /** The first field of the record that leaves its line: its column, and the indexes of its quotes. */
+  #span: { column: number; open: number; close: number } | undefined;
 
   constructor(text: string, final: boolean, dialect: Dialect, width?: number) {
     this.#text = text;
@@ -32,27 +46,34 @@ export class CsvRecords {
     this.#dialect = dialect;
     this.#width = width;
     this.#lines = new Lines(text, final);
-    this.#quotes = new Finder(text, '"');
+    this.#quotes = new Finder(text, quoteOf(dialect));
     this.#delimiters = new Finder(text, dialect.delimiter);
+    this.#quote = quoteOf(dialect);
+    this.#quoteCode = this.#quote.charCodeAt(0);
+    this.#step = dialect.delimiter.length;
+    this.#escapes = dialect.escape === 'backslash';
   }
 
   /** Returns where the next record starts, or `MORE`. Fills `cells` when it is given. */
   read(start: number, cells?: string[]): number {
-    this.unclosed = false;
+    this.unclosed = this.strayed = this.doubtful = false;
     this.innerBreaks = 0;
     const lineEnd = this.#lines.end(start);
     const nextLine = this.#lines.after(lineEnd);
     if (nextLine === MORE) return MORE;
 
     if (!this.#dialect.quotes || this.#quotes.next(start) >= lineEnd) {
-      if (cells) for (let at = start; at <= lineEnd;) at = this.#bare(at, lineEnd, cells) + 1;
+      if (cells) for (let at = start; at <= lineEnd;) at = this.#bare(at, lineEnd, cells) + this.#step;
       return nextLine;
     }
 
+    this.#span = undefined;
     const end = this.#fields(start, true, cells);
     if (end === lineEnd) return nextLine;
     if (end === MORE || (end !== BROKEN && this.#lines.after(end) === MORE)) return MORE;
-    if (end !== BROKEN && !this.#swallowsRows(end)) {
+    const verdict = end === BROKEN ? 'rows' : this.#judge(start, end);
+    if (verdict !== 'rows') {
+      this.doubtful = verdict === 'either';
       this.innerBreaks = this.#lines.count(start, end);
       return this.#lines.after(end);
     }
@@ -67,26 +88,28 @@ export class CsvRecords {
     let lineEnd = this.#lines.end(start);
     this.#count = 0;
 
-    for (let at = start; at <= lineEnd; at += 1) {
+    for (let at = start; at <= lineEnd; at += this.#step) {
       this.#count += 1;
       const open = this.#pastSpaces(at);
-      if (text.charCodeAt(open) !== QUOTE) {
+      if (text.charCodeAt(open) !== this.#quoteCode) {
         at = this.#bare(at, lineEnd, cells);
+        if (cells && this.#quotes.next(open) < at) this.strayed = true;
         continue;
       }
       const close = this.#closingQuote(open);
       const after = Math.min(this.#pastSpaces(close + 1), text.length);
-      const endsField = after === this.#lines.end(after) || text[after] === this.#dialect.delimiter;
+      const endsField = after === this.#lines.end(after) || this.#isDelimiter(after);
 
       if (close >= lineEnd && maySpan) {
         // Stray quotes can chain every line to the next, and following the chain from each line would be quadratic.
         if (close - start > LIMITS.recordBytes || this.#count > 2 * (this.#width ?? LIMITS.columns)) return BROKEN;
-        if (after === text.length && !this.#final) return MORE;
+        if (after + this.#step > text.length && !this.#final) return MORE;
         if (close === text.length || !endsField) return BROKEN;
         lineEnd = this.#lines.end(after);
+        this.#span ??= { column: this.#count - 1, open, close };
       }
       if (close < lineEnd && endsField) {
-        cells?.push(text.slice(open + 1, close).replaceAll('""', '"'));
+        cells?.push(this.#unquoted(text.slice(open + 1, close)));
         at = after;
       } else {
         at = this.#stray(open, lineEnd, cells);
@@ -98,46 +121,97 @@ export class CsvRecords {
   #bare(start: number, lineEnd: number, cells?: string[]): number {
     const end = Math.min(this.#delimiters.next(start), lineEnd);
     const padding = this.#dialect.padded && this.#text.charCodeAt(start) === SPACE ? 1 : 0;
-    cells?.push(this.#text.slice(start + padding, end));
+    if (cells) {
+      const cell = this.#text.slice(start + padding, end);
+      cells.push(this.#escapes ? bareUnescaped(cell, this.#quote) : cell);
+    }
     return end;
+  }
+
+  #unquoted(inner: string): string {
+    const quote = this.#quote;
+    if (this.#escapes && inner.includes('\\')) return unescaped(inner, quote);
+    return inner.includes(quote) ? inner.replaceAll(quote + quote, quote) : inner;
+  }
+
+  #isDelimiter(at: number): boolean {
+    const { delimiter } = this.#dialect;
+    return this.#step === 1 ? this.#text[at] === delimiter : this.#text.startsWith(delimiter, at);
   }
 
   /** A field that starts with a quote, and is not quoted by the rules. */
   #stray(open: number, lineEnd: number, cells?: string[]): number {
     const end = Math.min(this.#delimiters.next(open), lineEnd);
     const field = this.#text.slice(open, end);
-    const isOdd = field.split('"').length % 2 === 0;
-    const isWrapped = field.length > 1 && field.endsWith('"');
+    const quote = this.#quote;
+    const isOdd = field.split(quote).length % 2 === 0;
+    const isWrapped = field.length > 1 && field.endsWith(quote);
     const inner = field.slice(1, -1);
+    const isEscaped = this.#dialect.escape !== 'none' && !inner.replaceAll(`\\${quote}`, '').includes(quote);
 
-    if (isWrapped && !/(?<!\\)"/.test(inner)) cells?.push(inner.replaceAll('\\"', '"'));
+    this.strayed = true;
+    if (isWrapped && isEscaped) cells?.push(inner.replaceAll(`\\${quote}`, quote));
     // The outer quotes of "5" nail" and "say "hi" now" wrap the field; those of "A" or "B" belong to the text.
-    else if (isWrapped && (isOdd || /^[^"]* "/.test(inner))) cells?.push(inner);
+    else if (isWrapped && (isOdd || inner[inner.indexOf(quote) - 1] === ' ')) cells?.push(inner);
     else cells?.push(field);
     if (isOdd && !isWrapped) this.unclosed = true;
     return end;
   }
 
-  /** A record of the wrong width whose last line is a whole row was closed by an inch mark further down. */
-  #swallowsRows(end: number): boolean {
-    if (this.#width === undefined || this.#count === this.#width) return false;
+  /** Whether a record of several lines is one, or is rows between a stray quote and an inch mark further down. */
+  #judge(start: number, end: number): Verdict {
+    const [width, span] = [this.#width, this.#span];
+    if (width === undefined || span === undefined) return 'value';
+    const fits = this.#count === width;
+    if (fits && !(this.#dialect.wary && this.#holdsDelimiters(span.open, span.close, width - 1))) return 'value';
+
     let lastLine = end;
     while (!'\r\n'.includes(this.#text.charAt(lastLine - 1))) lastLine -= 1;
-    const { unclosed } = this;
-    this.#fields(lastLine, false);
+    if (this.#lineAlone(lastLine) !== width) return 'value';
+    if (!fits) return 'rows';
+
+    const lines: string[][] = [];
+    for (let at = start; at < end; at = this.#lines.end(at) + 1) {
+      const cells: string[] = [];
+      if (this.#lines.end(at) > at && this.#lineAlone(at, cells) > 0) lines.push(cells);
+    }
+    return judgeSpan(lines, span.column, this.#quote, this.#dialect.delimiter);
+  }
+
+  /** Lines that are rows have a row's worth of delimiters between the quotes, as few values do. */
+  #holdsDelimiters(open: number, close: number, count: number): boolean {
+    let at = open;
+    for (let found = 0; found < count && at < close; found += 1) at = this.#delimiters.next(at + 1);
+    return count > 0 && at < close;
+  }
+
+  /** How many fields a line has by itself. What is known of the record stays as it is. */
+  #lineAlone(start: number, cells?: string[]): number {
+    const { unclosed, strayed } = this;
+    this.#fields(start, false, cells);
     this.unclosed = unclosed;
-    return this.#count === this.#width;
+    this.strayed = strayed;
+    return this.#count;
   }
 
   #closingQuote(open: number): number {
     let index = this.#quotes.next(open + 1);
-    while (this.#text.charCodeAt(index + 1) === QUOTE) index = this.#quotes.next(index + 2);
-    return index;
+    for (;;) {
+      if (this.#escapes && index < this.#text.length && this.#isEscaped(index)) index = this.#quotes.next(index + 1);
+      else if (this.#text.charCodeAt(index + 1) === this.#quoteCode) index = this.#quotes.next(index + 2);
+      else return index;
+    }
+  }
+
+  #isEscaped(index: number): boolean {
+    let backslashes = 0;
+    while (this.#text.charCodeAt(index - 1 - backslashes) === BACKSLASH) backslashes += 1;
+    return backslashes % 2 === 1;
   }
 
   #pastSpaces(from: number): number {
     let index = from;
-    if (this.#dialect.delimiter !== ' ') while (this.#text.charCodeAt(index) === SPACE) index += 1;
+    if (this.#dialect.delimiter.charCodeAt(0) !== SPACE) while (this.#text.charCodeAt(index) === SPACE) index += 1;
     return index;
   }
 }

@@ -3,6 +3,7 @@ import type { ReadOptions } from '../read-options.ts';
 import { UnreadableFile, type Cursor } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { countMatches } from '../schema/match-columns.ts';
+import { orderUnder } from './header-order.ts';
 
 /** One of the first rows of a table that are not blank. */
 export interface SampleRow {
@@ -43,7 +44,15 @@ export function findHeader(rows: SampleRow[], columns: Columns | undefined, { he
   }
   const matches = rows.slice(0, MOST_ABOVE).map((row) => (columns ? countMatches(columns, row.cells) : 0));
   const [byShape, most] = [headerByShape(rows), Math.max(...matches)];
-  return most > (matches[byShape] ?? 0) ? matches.indexOf(most) : byShape;
+  return firstOfItsKind(rows, most > (matches[byShape] ?? 0) ? matches.indexOf(most) : byShape);
+}
+
+/** A short table above another with the same names is not the details of an export. */
+function firstOfItsKind(rows: SampleRow[], index: number): number {
+  const names = rows[index]?.cells ?? [];
+  const isSame = ({ cells }: SampleRow) => cells.length === names.length && orderUnder(cells, names, false);
+  const earlier = rows.slice(0, index).findIndex(isSame);
+  return earlier < 0 ? index : earlier;
 }
 
 /** The first row is the header, unless there is a reason to take it for a title or for export details. */

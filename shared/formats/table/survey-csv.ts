@@ -1,77 +1,68 @@
-import { damagedRow, unitBytes } from '../bytes/decode.ts';
+import { damagedRow } from '../bytes/decode.ts';
 import type { TextHead } from '../bytes/text-head.ts';
 import type { ReadOptions } from '../read-options.ts';
-import { UnreadableFile, type Cursor, type Dialect } from '../reading.ts';
+import { UnreadableFile, type Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
-import { chooseDelimiter } from './choose-delimiter.ts';
-import { looksLikeData, SAMPLE_ROWS } from './find-header.ts';
-import { sampleCsv, type CsvSampleRow } from './sample-csv.ts';
+import { columnKinds, isNumber } from './column-kinds.ts';
+import { quoteOf } from './csv-records.ts';
+import type { CsvStart } from './find-dialect.ts';
+import { isFilled } from './find-header.ts';
+import { orderUnder } from './header-order.ts';
+import type { CsvSampleRow } from './sample-csv.ts';
+import { singleQuoteWarnings } from './single-quotes.ts';
 import { headerTooLarge, surveyTable, type SurveyedTable } from './survey-table.ts';
-
-const SEP_LINE = /^"?sep=([\t -/:-@[-`{-~])"?[,;\t]*(?:\r\n|\r|\n|$)/i;
-
-export interface CsvStart {
-  dialect: Dialect;
-  from: Cursor;
-  rows: CsvSampleRow[];
-  /** Whether the text is a table beyond doubt, as prose with a few commas is not. */
-  isConvincing: boolean;
-}
-
-export function findDialect(head: TextHead, columns: Columns | undefined, options: ReadOptions): CsvStart {
-  const [sepLine = '', declared] = SEP_LINE.exec(head.text) ?? [];
-  const from = { offset: head.offset + sepLine.length * unitBytes(head.encoding), line: declared ? 2 : 1 };
-  const quotes = options.quotes ?? true;
-  const sample = (delimiter: string) =>
-    sampleCsv(head, from, { delimiter, quotes, padded: false }, SAMPLE_ROWS + (options.headerLine ?? 0));
-
-  const given = options.delimiter ?? (options.format === 'tsv' ? '\t' : declared);
-  const { delimiter, regularity, matches } =
-    given === undefined
-      ? chooseDelimiter(sample, head.extension, columns, options)
-      : { delimiter: given, regularity: 1, matches: 0 };
-
-  const rows = sample(delimiter);
-  const isConvincing = given !== undefined || matches > 0 || (regularity > 0.5 && !isProse(rows, delimiter));
-  return { dialect: { delimiter, quotes, padded: isPadded(rows, delimiter) }, from, rows, isConvincing };
-}
-
-function isProse(rows: CsvSampleRow[], delimiter: string): boolean {
-  const isSentence = ({ text, cells }: CsvSampleRow) => !/,\S/.test(text) && cells.length < 4 && !looksLikeData(cells);
-  const isLogLine = ({ text }: CsvSampleRow) => /^[^,]*\d\d:\d\d:\d\d,\d{3}\]? /.test(text);
-  return delimiter === ',' && (rows.every(isSentence) || rows.slice(0, 1).some(isLogLine));
-}
-
-/** Whether every delimiter of the usual rows, the header among them, has a space or a quoted field after it. */
-function isPadded(rows: CsvSampleRow[], delimiter: string): boolean {
-  const widest = Math.max(...rows.map(({ cells }) => cells.length));
-  const table = rows.filter(({ cells }) => cells.length === widest);
-  const isSpaced = ({ text }: CsvSampleRow) =>
-    text
-      .replace(/"[^"]*"/g, '""')
-      .split(delimiter)
-      .every((field, index) => index === 0 || /^(?: |""|\s*$)/.test(field));
-  return widest > 1 && delimiter !== ' ' && table.every(isSpaced) && table[0]?.text.includes(`${delimiter} `) === true;
-}
+import { findTotals } from './totals-row.ts';
 
 /** Undefined when the file has nothing but blank rows. */
 export function surveyCsv(
   head: TextHead,
-  { rows }: CsvStart,
+  { rows, dialect }: CsvStart,
   columns: Columns | undefined,
   options: ReadOptions,
 ): SurveyedTable | undefined {
-  if (rows.length === 0 && head.isWhole) return undefined;
+  const mayHaveBlankRecords = options.columns !== undefined && head.text.includes(quoteOf(dialect));
+  if (rows.length === 0 && head.isWhole && !mayHaveBlankRecords) return undefined;
   if (rows.length === 0 && !options.columns) throw headerTooLarge();
 
   const surveyed = surveyTable(rows, columns, options);
-  const header = rows.find(({ next }) => next === surveyed.first);
-  if (header?.unclosed) throw new UnreadableFile(`The header, on line ${header.line}, has a quote that never closes.`);
-  if (header && damagedRow(header.text, header.line, head.encoding)) {
+  const index = rows.findIndex(({ next }) => next === surveyed.first);
+  if (rows[index]) checkHeader(rows[index], head);
+
+  const below = rows.slice(index + 1);
+  const totals = findTotals(head.tail, dialect);
+  const table: Table = {
+    ...surveyed.table,
+    kinds: kindsOf(below, surveyed.table),
+    ...(options.shortRows && { shortRows: options.shortRows }),
+    ...(totals.length > 0 && { totals }),
+  };
+  const quoting = dialect.wary && !dialect.singleQuotes ? singleQuoteWarnings(below) : [];
+  return { ...surveyed, table, warnings: [...surveyed.warnings, ...quoting] };
+}
+
+function checkHeader({ unclosed, text, line }: CsvSampleRow, { encoding }: TextHead): void {
+  if (unclosed) {
     throw new UnreadableFile(
-      `The header, on line ${header.line}, is not valid ${head.encoding}. ` +
-        'Save the file as UTF-8, or set the encoding option.',
+      `The header, on line ${line}, has a quote that never closes. If it is plain text, set the quotes option to false.`,
     );
   }
-  return surveyed;
+  if (damagedRow(text, line, encoding)) {
+    throw new UnreadableFile(
+      `The header, on line ${line}, is not valid ${encoding}. Save the file as UTF-8, or set the encoding option.`,
+    );
+  }
+}
+
+/** Only the usual rows of the first table say what its columns hold. */
+function kindsOf(rows: CsvSampleRow[], { header, width }: Table): string {
+  const hasNumbers = (row?: CsvSampleRow) => row?.cells.some(isNumber) === true;
+  const next = rows.findIndex(
+    (row, index) =>
+      !hasNumbers(row) && ((row.followsBlank && hasNumbers(rows[index - 1])) || orderUnder(header, row.cells, false)),
+  );
+  const whole = rows.slice(0, next > 0 ? next : undefined).filter(({ cells }) => cells.length === width);
+  const named = header.findLastIndex(isFilled) + 1;
+  const within = whole.filter(({ cells }) => !cells.slice(named).some(isFilled));
+  const usual = (within.length >= whole.length / 2 ? within : whole).map(({ cells }) => cells);
+  return columnKinds(usual, header.length);
 }

@@ -6,6 +6,7 @@ import type { Columns } from '../schema/columns.ts';
 import { checkColumns } from '../schema/match-columns.ts';
 import { commonest, findHeader, isFilled, looksLikeData, type SampleRow } from './find-header.ts';
 import { uniqueNames } from './unique-names.ts';
+import { unitsWarnings } from './units-row.ts';
 
 export interface SurveyedTable {
   table: Table;
@@ -24,6 +25,7 @@ export function surveyTable(rows: SampleRow[], columns: Columns | undefined, opt
 
   const warnings = columns ? checkColumns(columns, uniqueNames(header)) : [];
   if (headerRow && options.headerLine === undefined) warnings.push(...doubts(rows.slice(0, index), headerRow, columns));
+  if (headerRow) warnings.push(...unitsWarnings(rows.slice(index + 1)));
 
   return {
     table: { header, width: usualWidth(header, rows.slice(index + 1)) },
@@ -64,6 +66,10 @@ function doubts(above: SampleRow[], { line, cells }: SampleRow, columns: Columns
 
 /** Some programs end only the header, or only the rows, with a separator. That is a habit of the file, not of a row. */
 function usualWidth(header: string[], rows: SampleRow[]): number {
+  const named = header.findLastIndex(isFilled) + 1;
+  const withinNames = rows.filter(({ cells }) => cells.length <= named).length;
+  if (named > 0 && withinNames > 0 && withinNames >= rows.length / 2) return named;
+
   const width = commonest(rows.map(({ cells }) => cells.length));
   const usual = rows.filter(({ cells }) => cells.length === width);
   const differsByBlanks =

@@ -1,18 +1,83 @@
-import { quoted } from '../quoted.ts';
+import type { Dialect, Table } from '../reading.ts';
+import { totalsRow } from './csv-doubts.ts';
+import { CsvRecords } from './csv-records.ts';
+import { isFilled } from './find-header.ts';
+import { unwrapped } from './text-guard.ts';
 
 const LAST_LINES = 5;
-const TOTAL = /^[\s",;|]*((?:grand )?totals?|sum|summe|gesamt|totaal|totale):?"?[,;\t|]/i;
+const LONGEST_START = 200;
+const LONGEST_LABEL = 60;
+
+const TOTAL =
+  '(?:grand |sub-? ?)?totals?|sum|(?:gesamt|end|zwischen)?summe|(?:ins)?gesamt|(?:eind)?totaal|totale|totaux|totales|' +
+  'totalt|summa|suma|razem|celkem|toplam|итого|всего|合計|合计|总计|総計|합계';
+const MEASURE =
+  'amounts?|values?|due|paid|sales|costs?|net|gross|records?|rows?|lines?|items?|count|number|transactions?|' +
+  'payments?|debits?|credits?|balance|general|générale?|geral|for|of|all|in|excl|incl|usd|eur|gbp|ttc|ht';
+const TRAILER =
+  '(?:file |batch )?(?:trailer|footer)(?: record)?|trl|trlr|tlr|ftr|eof|end|end of (?:file|report|data)|' +
+  '(?:record|row|line) ?count|(?:number|no\\.?) of (?:records|rows|lines)|control totals?';
+
+const IS_TOTAL = new RegExp(`^(?:${TOTAL})$`, 'iu');
+/** Names of firms and goods start and end with these words too, so they count only in the last row. */
+const IS_CLOSING = new RegExp(
+  `^(?:.+ (?:${TOTAL})|(?:${TOTAL}) (?:(?:${MEASURE})(?!\\p{L}).*|[\\d(].*)|(?:${TRAILER})(?: ?\\d[\\d,.]*)?|` +
+    '\\(?\\d+ (?:rows?|records?)(?: \\p{L}+)?\\)?)$',
+  'iu',
+);
+const STARTS_AS_TOTAL = new RegExp(`^(?:${TOTAL}) `, 'iu');
+
+const labelOf = (cells: string[]) => cells.find((cell) => isFilled(cell) && !/^9{2,}$/.test(cell))?.trim() ?? '';
+const filledCount = (cells: string[] = []) => cells.filter(isFilled).length;
+
+/** The label of each of the last rows, where it is that of a total or a trailer. */
+function totalLabels(rows: string[][]): (string | undefined)[] {
+  // Notes of one cell may follow the last row.
+  const last = rows.findLastIndex((cells) => filledCount(cells) > 1);
+  return rows.map((cells, index) => {
+    const label = unwrapped(labelOf(cells));
+    if (index < rows.length - LAST_LINES || label.length > LONGEST_LABEL) return undefined;
+    const words = label.replace(/[\s*#=:_-]+/g, ' ').trim();
+    if (IS_TOTAL.test(words) && cells.length > 1) return label.replace(/:$/, '');
+    if (index < (last < 0 ? rows.length - 1 : last)) return undefined;
+
+    const above = rows[index - 1];
+    const isSparse = STARTS_AS_TOTAL.test(words) && filledCount(cells) < filledCount(above);
+    const endsDetails = /^(?:T|TR|Z|F)$/.test(label) && /^(?:D|DT|DTL|DET)$/.test(labelOf(above ?? []));
+    return IS_CLOSING.test(words) || isSparse || endsDetails ? label : undefined;
+  });
+}
+
+function lastLines(tail: string, dialect: Dialect): { line: string; cells: string[] }[] {
+  const lines = tail.split(/[\r\n]+/).slice(1);
+  const read: { line: string; cells: string[] }[] = [];
+  for (const line of lines.reverse()) {
+    const cells: string[] = [];
+    new CsvRecords(line, true, dialect).read(0, cells);
+    if (cells.some(isFilled) && read.unshift({ line, cells }) > LAST_LINES) break;
+  }
+  return read;
+}
 
 /**
- * Warns of a totals row, which doubles any sum that it is allowed into. It is not left out, because "Total" is also a
- * company and a category. `tail` is the end of a table; its first line is the header, or only part of a row.
+ * The totals and trailers of delimited text, which double any sum that they are allowed into. They are not left out,
+ * because "Total" is also a company and a category. Only parsing knows their lines, so it gets what to look for.
+ *
+ * @param tail the end of a table. Its first line is the header, or only part of a row.
  */
+export function findTotals(tail: string, dialect: Dialect): NonNullable<Table['totals']> {
+  const lines = lastLines(tail, dialect);
+  const labels = totalLabels(lines.map(({ cells }) => cells));
+  return lines.flatMap(({ line }, index) => {
+    const label = labels[index];
+    return label === undefined ? [] : { start: line.slice(0, LONGEST_START), label };
+  });
+}
+
+/** Warns of a total or a trailer in a sheet. `tail` is as for `findTotals`, with tabs between the cells. */
 export function totalsWarnings(tail: string): string[] {
-  const lines = tail.split(/[\r\n]+/).filter((line) => /[^\s,;|]/.test(line));
-  const labels = lines.slice(1).map((line) => TOTAL.exec(line)?.[1]);
-  const label = labels.slice(-LAST_LINES).find((found) => found !== undefined);
-  if (label === undefined) return [];
-  return [
-    `A row near the end starts with ${quoted(label)}. It is read like any other; if it sums the rest, filter it out.`,
-  ];
+  return findTotals(tail, { delimiter: '\t', quotes: false, padded: false })
+    .slice(0, 1)
+    .map(({ label }) => totalsRow(label))
+    .map(({ finding, advice }) => `${finding}. ${advice}`);
 }

@@ -66,6 +66,41 @@ describe('cutting', () => {
     await fc.assert(property, { seed: 4, numRuns: 400 });
   });
 
+  it.each([
+    [{ delimiter: '|~|' }, ['x', '"', '|~|', '|~|', '|', '~', '\n']],
+    [{ delimiter: '||' }, ['x', '"', '||', '|', '\n']],
+    [{ delimiter: ',', escape: 'backslash' }, ['x', '"', '"', ',', '\\', '\n', '\r']],
+    [{ delimiter: ',', quotes: 'single' }, ['x', "'", "'", '"', ',', '\n']],
+    [
+      { delimiter: ',' },
+      ['1,"é\n', '2,é 5"\n', '3,"\n', '4,x\n', '\n', ',\n', 'to,id\n', 'id,to\n', 'ID,to,x\n', '"",\n'],
+    ],
+  ])('reads a broken table with %j the same however it is cut', async (given, units) => {
+    const property = fc.asyncProperty(textOf(units, 16), limits, async (text, limit) => {
+      const bytes = Buffer.from(`id${given.delimiter}to\n${text}`);
+      const options = { ...given, headerLine: 1 };
+      const whole = await read(bytes, options);
+      expect(await read(bytes, { ...options, chunk: 1, limits: limit, perCall: 1 })).toEqual(whole);
+      await expectSameAtEveryOffset(bytes, whole, limit);
+    });
+    await fc.assert(property, { seed: 4, numRuns: 100 });
+  });
+
+  it('goes on with a layout that has none of the optional parts', async () => {
+    const file = fileOf('a,b\n1,"x\ny"\n2\n3,z,\n4,w\n');
+    const dialect = { delimiter: ',', quotes: true, padded: false };
+    const shape = { format: 'csv', dialect, table: { header: ['a', 'b'], width: 2 }, gzip: false, encoding: 'utf-8' };
+    const layout = { shape, first: { offset: 4, line: 2 }, given: {}, conventions: {}, detected: {}, warnings: [] };
+    const segments = await segmentsOf(file, layout, { records: 2, bytes: 99 });
+    const rows = segments.flatMap((segment) => createFileReader(undefined, {}).parse(segment, layout));
+    expect(rows.map(({ line, value }) => [line, value])).toEqual([
+      [2, { a: '1', b: 'x\ny' }],
+      [4, '2'],
+      [5, '3,z,'],
+      [6, { a: '4', b: 'w' }],
+    ]);
+  });
+
   it('fills segments up to either limit, and marks the last', async () => {
     const bytes = `a\n1\n2\n3\n${'x'.repeat(20)}\n4\n5\n`;
     const segments = await segmentsOf(fileOf(bytes), await read(bytes), { records: 2, bytes: 10 });

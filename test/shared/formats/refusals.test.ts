@@ -47,6 +47,21 @@ describe('files that cannot be read', () => {
     ['\xff\xd8\xff\xe0', 'a JPEG image'],
     ['\xd0\xcf\x11\xe0\xa1\xb1', '(.xls)'],
     ['<!DOCTYPE html><p>Sign in', 'an HTML page'],
+    ['\n-----BEGIN PGP MESSAGE-----\r\n\r\nhQEMA\r\n', 'PGP-encrypted. Decrypt it first'],
+    ['\xef\xbb\xbf-----BEGIN PGP MESSAGE-----\n', 'PGP-encrypted'],
+    ['\x85\x01\x0c\x03keyident\x01\x07\xff', 'PGP-encrypted'],
+    ['\x84\x5e\x03keyident\x12\x01\x07', 'PGP-encrypted'],
+    ['\xc1\xc0\x4c\x03keyident\x01\x07', 'PGP-encrypted'],
+    ['\x8c\x0d\x04\x09\x03\x02saltsalt', 'PGP-encrypted'],
+    ['-----BEGIN PGP SIGNED MESSAGE-----\nHash: SHA256\n\na,b\n', 'inside a PGP signature'],
+    ['-----BEGIN PGP PUBLIC KEY BLOCK-----\n\nmQEN\n', 'a key'],
+    ['age-encryption.org/v1\n-> X25519 abc\n', 'encrypted with age'],
+    ['U2FsdGVkX19abc\ndef\n', 'encrypted with OpenSSL'],
+    ['<orders>\n  <order id="1">a, b</order>\n</orders>\n', 'an XML document'],
+    ['<!-- export -->\r\n<ns:Doc xmlns:ns="urn:x"\r\n v="2"><a/></ns:Doc>', 'an XML document'],
+    ['<row id="1"/>\n<row id="2"/>\n', 'an XML document'],
+    ['<Error>Access denied</Error>', 'an XML document'],
+    ['<orders>\n<order>1</order>\n<ord', 'an XML document'],
     ['\x01\x02\x03\x04\x05\x06 data', 'binary data'],
   ])('names %j', async (start, name) => {
     const bytes = Buffer.from(start, 'latin1');
@@ -54,6 +69,18 @@ describe('files that cannot be read', () => {
       expect(error).toBeInstanceOf(UnreadableFile);
       expect(error.message).toContain(name);
     }
+  });
+
+  it.each([
+    ['<TICKER>,<CLOSE>\nABC,<b>5</b>\n', { '<TICKER>': 'ABC', '<CLOSE>': '<b>5</b>' }],
+    ['<id>\n<none>\n', { '<id>': '<none>' }],
+    ['xml\n<a><b/></a>\n', { xml: '<a><b/></a>' }],
+    ['note\n-----BEGIN PGP MESSAGE-----\n', { note: '-----BEGIN PGP MESSAGE-----' }],
+    ['Été,b\n1,2\n', { Été: '1', b: '2' }],
+    ['settings\n{}\n', { settings: '{}' }],
+    ['keys\n\x01\x02\x03\x04\x05\x06\n', { keys: '\x01\x02\x03\x04\x05\x06' }],
+  ])('reads %j as the table that it is', async (text, record) => {
+    expect((await read(text)).records).toEqual([record]);
   });
 
   it('finds a gzip that is cut short before it gives any record', async () => {
@@ -149,7 +176,12 @@ describe('options', () => {
   it.each([
     [{ delimeter: ';' }, 'there is no option "delimeter"'],
     [{ constructor: 1 }, 'there is no option "constructor"'],
-    [{ delimiter: ';;' }, 'delimiter must be one ASCII character'],
+    [{ delimiter: '|x|' }, 'delimiter must be one to eight ASCII characters'],
+    [{ delimiter: '' }, 'delimiter must be'],
+    [{ escape: true }, 'escape must be one of "backslash", "none"'],
+    [{ escape: 'backslash', quotes: false }, 'cannot go with quotes: false'],
+    [{ delimiter: "'", quotes: 'single' }, 'delimiter cannot hold the quote'],
+    [{ format: 'xlsx', shortRows: 'fill' }, 'shortRows has no effect'],
     [{ encoding: 'klingon' }, 'encoding must be one of utf-8'],
     [{ timeZone: 'Mars/Olympus' }, 'timeZone must be'],
     [{ path: 'a..b' }, 'path must be'],
@@ -161,5 +193,6 @@ describe('options', () => {
 
   it('accepts good values, and undefined', () => {
     expect(readOptionProblems({ encoding: 'CP1251', delimiter: '\t', path: [], sheet: undefined })).toEqual([]);
+    expect(readOptionProblems({ delimiter: '|~|', quotes: 'single', escape: 'none', shortRows: 'fill' })).toEqual([]);
   });
 });

@@ -40,7 +40,7 @@ describe('tables', () => {
     ['a,b\nx,y,z\np,q,r\n', [2, 3]],
     ['a,b\n1,2\n3,4,5\n6,7,8\n', [3, 4]],
     ['a,b,c\n1,2\n3,4\n', [2, 3]],
-    ['a,b\n1,2\n3,4,\n5,6\n', [3]],
+    ['a,b\n1,2\n3,4,\n5,6\n', []],
     ['name\nAnn\nBob,x\nCy\n', [3]],
     ['a,b\n1,2\na,b\n3,4\n', [3]],
     ['a,b\n1,2\n\ufeffa,b\n3,4\n\ufeff"a","b"\n', [3, 5]],
@@ -88,7 +88,7 @@ describe('tables', () => {
   ])('loses only its own row to a quote that runs on to %s', async (_name, rest) => {
     const { lines, rejected } = await read(`a,b,c\n1,"open,2\n${rest}`);
     expect(lines).toEqual([3, 4]);
-    expect(rejected).toEqual([{ line: 2, reason: 'The row has a quote that never closes.', record: '1,"open,2' }]);
+    expect(rejected).toEqual([{ line: 2, reason: expect.stringContaining('never closes'), record: '1,"open,2' }]);
   });
 
   it('does not take the milliseconds of a log for a column', async () => {
