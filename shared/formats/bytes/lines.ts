@@ -55,6 +55,10 @@ export class Lines {
   /** The line breaks from `start` up to `stop`. */
   count(start: number, stop: number): number {
     let breaks = 0;
+    if (this.#returns.next(start) >= stop) {
+      for (let end = this.#feeds.next(start); end < stop; end = this.#feeds.next(end + 1)) breaks += 1;
+      return breaks;
+    }
     for (let end = this.end(start); end < stop; end = this.end(end + 1)) {
       if (this.#text.charCodeAt(end) === 10 || this.#text.charCodeAt(end + 1) !== 10) breaks += 1;
     }

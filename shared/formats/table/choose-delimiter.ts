@@ -78,12 +78,15 @@ function outdoes(rare: Candidate, usual: Candidate, options: ReadOptions): boole
   if (!header || !isRarelyText(rare.delimiter) || splitsValuesOf(rare, usual)) return false;
   const width = options.columns?.length ?? header.cells.length;
   const fitting = below.filter(({ cells }) => Math.abs(cells.length - width) <= (cells.at(-1) === '' ? 1 : 0)).length;
-  // Two pipes are an empty field wherever the header also has one pipe by itself.
   if (usual.score > 0 && rare.delimiter.includes(usual.delimiter)) {
-    const isAlone = ({ cells }: CsvSampleRow) => !cells.some((cell) => cell.includes(usual.delimiter));
-    return isAlone(header) && fitting >= below.length / 2 && (below.length === 0 || below.some(isAlone) || width > 2);
+    // Two pipes are an empty field where the header has one pipe by itself, or where rows have a value between them.
+    const isDoubled = rare.delimiter.replaceAll(usual.delimiter, '') === '';
+    if (header.cells.some((cell) => cell.includes(usual.delimiter))) return false;
+    return isDoubled ? rare.regularity >= usual.regularity : fitting >= below.length / 2;
   }
-  return fitting > 0 && fitting >= below.length * 0.75 && rare.regularity > usual.regularity;
+  // Code and paths have such marks too, as in `std::map`, but there the first line is like the others.
+  const isLikeNext = !options.columns && header.cells.some((cell, at) => cell !== '' && cell === below[0]?.cells[at]);
+  return !isLikeNext && fitting > 0 && fitting >= below.length * 0.75 && rare.regularity > usual.regularity;
 }
 
 function weigh(
@@ -124,13 +127,15 @@ function weigh(
   };
 }
 
-/** A CSV needs no quotes around a pipe. So one word above such values is their name, unless names stand over numbers. */
+/** A CSV needs no quotes around a pipe. So one word above such values is their name, unless a gap or numbers say no. */
 function isOneColumn(rows: CsvSampleRow[], headerIndex: number): boolean {
   const [header, ...below] = rows.slice(headerIndex);
-  if (!header || rows.slice(0, headerIndex + 1).some(({ followsBlank }) => followsBlank)) return false;
-  const isNamed = header.cells.every((cell) => /^[\s"]*(?:\p{L}[^]|$)/u.test(cell)) && !looksLikeData(header.cells);
-  const areNumbers = below.filter(({ cells }) => cells.length === header.cells.length && looksLikeData(cells));
-  return /^\S+$/.test(rows[0]?.text.trim() ?? '') && !(isNamed && areNumbers.length > below.length / 2);
+  if (!header || !/^\S+$/.test(rows[0]?.text.trim() ?? '')) return false;
+  const names = header.cells.filter((cell) => /^\s*(?:\p{L}|\d{4}\s*$)/u.test(cell));
+  const isNamed = names.length > 1 && below.length > 0 && !looksLikeData(header.cells);
+  const fitting = below.filter(({ cells }) => cells.length === header.cells.length);
+  const areNumbers = fitting.filter(({ cells }) => looksLikeData(cells)).length > below.length / 2;
+  return !(isNamed && (areNumbers || rows.slice(0, headerIndex + 1).some(({ followsBlank }) => followsBlank)));
 }
 
 function isList(rows: CsvSampleRow[], headerIndex: number, regular: number): boolean {

@@ -34,6 +34,7 @@ export class CsvRecords {
   readonly #delimiters: Finder;
   readonly #quote: string;
   readonly #quoteCode: number;
+  readonly #delimiterCode: number;
   readonly #step: number;
   readonly #escapes: boolean;
   #count = 0;
@@ -50,6 +51,7 @@ export class CsvRecords {
     this.#delimiters = new Finder(text, dialect.delimiter);
     this.#quote = quoteOf(dialect);
     this.#quoteCode = this.#quote.charCodeAt(0);
+    this.#delimiterCode = dialect.delimiter.charCodeAt(0);
     this.#step = dialect.delimiter.length;
     this.#escapes = dialect.escape === 'backslash';
   }
@@ -98,7 +100,7 @@ export class CsvRecords {
       }
       const close = this.#closingQuote(open);
       const after = Math.min(this.#pastSpaces(close + 1), text.length);
-      const endsField = after === this.#lines.end(after) || this.#isDelimiter(after);
+      const endsField = this.#isDelimiter(after) || after === this.#lines.end(after);
 
       if (close >= lineEnd && maySpan) {
         // Stray quotes can chain every line to the next, and following the chain from each line would be quadratic.
@@ -135,8 +137,8 @@ export class CsvRecords {
   }
 
   #isDelimiter(at: number): boolean {
-    const { delimiter } = this.#dialect;
-    return this.#step === 1 ? this.#text[at] === delimiter : this.#text.startsWith(delimiter, at);
+    if (this.#text.charCodeAt(at) !== this.#delimiterCode) return false;
+    return this.#step === 1 || this.#text.startsWith(this.#dialect.delimiter, at);
   }
 
   /** A field that starts with a quote, and is not quoted by the rules. */
@@ -163,7 +165,11 @@ export class CsvRecords {
     const [width, span] = [this.#width, this.#span];
     if (width === undefined || span === undefined) return 'value';
     const fits = this.#count === width;
-    if (fits && !(this.#dialect.wary && this.#holdsDelimiters(span.open, span.close, width - 1))) return 'value';
+    const isSuspect =
+      this.#dialect.wary === true && width > 1 && this.#holdsDelimiters(span.open, span.close, width - 1);
+    if (fits && !isSuspect) return 'value';
+    // Such a record could pass for a row that leaves out its last fields.
+    if (isSuspect && this.#count < width && this.#lineAlone(start) === width) return 'rows';
 
     let lastLine = end;
     while (!'\r\n'.includes(this.#text.charAt(lastLine - 1))) lastLine -= 1;
@@ -180,9 +186,14 @@ export class CsvRecords {
 
   /** Lines that are rows have a row's worth of delimiters between the quotes, as few values do. */
   #holdsDelimiters(open: number, close: number, count: number): boolean {
-    let at = open;
-    for (let found = 0; found < count && at < close; found += 1) at = this.#delimiters.next(at + 1);
-    return count > 0 && at < close;
+    const isSpaced = this.#dialect.padded || this.#text.charCodeAt(open - 1) === SPACE;
+    let found = 0;
+    for (let at = this.#delimiters.next(open); at < close; at = this.#delimiters.next(at + this.#step)) {
+      // Prose has a space after its commas.
+      if (isSpaced || this.#text.charCodeAt(at + this.#step) !== SPACE) found += 1;
+      if (found === count) return true;
+    }
+    return false;
   }
 
   /** How many fields a line has by itself. What is known of the record stays as it is. */
@@ -211,7 +222,7 @@ export class CsvRecords {
 
   #pastSpaces(from: number): number {
     let index = from;
-    if (this.#dialect.delimiter.charCodeAt(0) !== SPACE) while (this.#text.charCodeAt(index) === SPACE) index += 1;
+    if (this.#delimiterCode !== SPACE) while (this.#text.charCodeAt(index) === SPACE) index += 1;
     return index;
   }
 }

@@ -50,7 +50,7 @@ export function findHeader(rows: SampleRow[], columns: Columns | undefined, { he
 /** A short table above another with the same names is not the details of an export. */
 function firstOfItsKind(rows: SampleRow[], index: number): number {
   const names = rows[index]?.cells ?? [];
-  const isSame = ({ cells }: SampleRow) => cells.length === names.length && orderUnder(cells, names, false);
+  const isSame = ({ cells }: SampleRow) => cells.length === names.length && orderUnder(cells, names);
   const earlier = rows.slice(0, index).findIndex(isSame);
   return earlier < 0 ? index : earlier;
 }
@@ -118,7 +118,7 @@ function hasLabel({ cells }: SampleRow): boolean {
 /** A comment, or a line such as "Exported by:". */
 function isRemark(row: SampleRow): boolean {
   const [first = '', second = ''] = row.cells;
-  return /^# |^\/\/ |:\s*$/.test(first) && !second.trim().endsWith(':') && filledCount(row) <= 2;
+  return /^# (?!of )|^\/\/ |:\s*$/.test(first) && !second.trim().endsWith(':') && filledCount(row) <= 2;
 }
 
 function filledCount(row: SampleRow | undefined): number {

@@ -3,6 +3,7 @@ import type { PlaceKeeper } from '../bytes/cut-records.ts';
 import { decode, unitBytes, viewOf } from '../bytes/decode.ts';
 import type { Encoding } from '../bytes/encoding-names.ts';
 import type { Place, Shape } from '../reading.ts';
+import { isNumber } from './column-kinds.ts';
 import { CsvRecords } from './csv-records.ts';
 import { orderUnder } from './header-order.ts';
 
@@ -10,6 +11,7 @@ type CsvShape = Shape & { format: 'csv' };
 
 /** Enough of a name to tell it from most values. */
 const PREFIX = 12;
+const QUOTE = 34;
 
 const escaped = (text: string) => text.replace(/[^A-Za-z\d]/g, (mark) => `\\u${hex(mark)}`);
 const hex = (mark: string) => mark.charCodeAt(0).toString(16).padStart(4, '0');
@@ -29,6 +31,17 @@ function namesPattern(header: string[], encoding: Encoding, delimiter: string): 
   return `(?:${viewed('\ufeff')}|[\\x1a "'])*(?:${[...new Set(patterns)].join('|') || '(?!)'})`;
 }
 
+/** Which bytes a gap or a header can start with. Most rows are passed on their first, without any pattern. */
+function initialsOf(header: string[], encoding: Encoding, delimiter: string): Uint8Array {
+  const letters = header.map((name) => Array.from(name.replace(/[\s_.-]/g, ''))[0] ?? ' ');
+  const cased = letters.flatMap((letter) => [letter, letter.toLowerCase(), letter.toUpperCase()]);
+  const initials = new Uint8Array(256);
+  for (const text of [...new Set(cased), delimiter, '\ufeff', '\x1a', ' ', '"', "'", '\r', '\n']) {
+    initials[viewOf(iconv.encode(text, encoding), encoding).charCodeAt(0) & 0xff] = 1;
+  }
+  return initials;
+}
+
 /**
  * Notices the header of a second table, or of a file that was appended, while a table is cut. Only the cutter sees
  * all rows in order, so it tells each segment which header it stands under.
@@ -38,7 +51,7 @@ export class LaterHeaders implements PlaceKeeper {
   readonly #startsWithName: RegExp;
   readonly #hasName: RegExp;
   readonly #gap: RegExp;
-  readonly #delimiterCode: number;
+  readonly #initials: Uint8Array;
   readonly #firstOrder: string;
   #section: Pick<Place, 'headerLine' | 'order'> | undefined;
   #afterGap: boolean;
@@ -52,7 +65,7 @@ export class LaterHeaders implements PlaceKeeper {
     this.#startsWithName = new RegExp(`(?:${escaped(dialect.delimiter)})?${names}`, 'iy');
     this.#hasName = new RegExp(`(?:^|${escaped(dialect.delimiter)})${names}`, 'i');
     this.#gap = new RegExp(`[ ${escaped(dialect.delimiter)}]*[\\r\\n]`, 'y');
-    this.#delimiterCode = dialect.delimiter.charCodeAt(0);
+    this.#initials = initialsOf(table.header, encoding, dialect.delimiter);
     this.#firstOrder = [...table.header.keys()].join();
     this.#section = section.order === undefined ? undefined : section;
     this.#afterGap = afterGap;
@@ -64,8 +77,14 @@ export class LaterHeaders implements PlaceKeeper {
 
   startsSection(text: string, bytes: Buffer, start: number, end: number): boolean {
     const first = text.charCodeAt(start);
+    const initial = first === QUOTE ? text.charCodeAt(start + 1) : first;
+    this.#isGap = false;
+    return (this.#afterGap || this.#initials[initial & 0xff] === 1) && this.#isNewHeader(text, bytes, start, end);
+  }
+
+  #isNewHeader(text: string, bytes: Buffer, start: number, end: number): boolean {
     this.#gap.lastIndex = this.#startsWithName.lastIndex = start;
-    this.#isGap = (first <= 32 || first === this.#delimiterCode) && this.#gap.test(text);
+    this.#isGap = this.#gap.test(text);
     if (this.#isGap) return false;
     const mayBeHeader = this.#afterGap ? this.#hasName.test(text.slice(start, end)) : this.#startsWithName.test(text);
     if (!mayBeHeader) return false;
@@ -74,13 +93,16 @@ export class LaterHeaders implements PlaceKeeper {
     const unit = unitBytes(encoding);
     const cells: string[] = [];
     new CsvRecords(decode(bytes.subarray(start * unit, end * unit), encoding).text, true, dialect).read(0, cells);
-    const order = orderUnder(table.header, cells, this.#afterGap)?.join();
+    const hasWords = table.kinds?.includes('N') === true && !cells.some(isNumber);
+    const order = orderUnder(table.header, cells, this.#afterGap ? 'gap' : hasWords ? 'words' : undefined)?.join();
     if (order === undefined) return false;
 
+    const { header } = table;
+    const isRepeat =
+      header.every((name, at) => cells[at]?.trim() === name) && !cells.slice(header.length).some(Boolean);
+    this.#order = isRepeat ? this.#firstOrder : order;
     // A header on every page changes nothing, and parsing knows it by itself.
-    const isRepeat = table.header.every((name, index) => (cells[index] ?? '').trim() === name);
-    this.#order = isRepeat && !cells.slice(table.header.length).some(Boolean) ? this.#firstOrder : order;
-    return !(isRepeat && this.#order === this.#firstOrder && (this.#section?.order ?? this.#order) === this.#order);
+    return !isRepeat || (this.#section !== undefined && this.#section.order !== this.#firstOrder);
   }
 
   enter(line: number): void {

@@ -22,6 +22,7 @@ export function parseCsv(segment: Segment, shape: Shape & { format: 'csv' }, col
 
   const problemWith = (cells: string[], line: number) => {
     if (line === later?.headerLine) return later.headerProblem;
+    if (isRule(cells)) return 'The row is a line of dashes.';
     if (moved) return moved.problemWith(cells);
     return tableRows.repeatsHeader(cells) ? REPEATS_HEADER : uneven.problemWith(cells);
   };
@@ -62,6 +63,12 @@ function addDoubt(row: Row, doubt: Doubt): void {
 function isRecord(written: string, blanks: string[], { dialect, table }: Shape & { format: 'csv' }): boolean {
   const fits = blanks.length === table.width || blanks.length === table.header.length;
   return fits && isBlankRecord(written, blanks, dialect);
+}
+
+/** Database shells and Markdown underline the header. */
+function isRule(cells: string[]): boolean {
+  if (cells.length < 2 || !'-: '.includes((cells[0] || cells[1] || '-').charAt(0))) return false;
+  return cells.every((cell) => /^ *(?::?-+:?)? *$/.test(cell)) && cells.some((cell) => cell.includes('---'));
 }
 
 /** Where DOS files are joined, a Ctrl-Z stands between them. */

@@ -21,11 +21,13 @@ export function usesSingleQuotes(double: CsvSampleRow[], single: CsvSampleRow[],
   const names = fieldsOf(header).filter(isFilled);
   const isQuoted = (row: CsvSampleRow) => fieldsOf(row).every((field) => isWrapped(field) || needsNoQuotes(field));
   const hasNames = header.cells.some((name) => /^[\p{L}\d]/u.test(name)) && names.every(isWrapped);
-  if (hasNames && below.filter(isQuoted).length >= below.length / 2) return true;
+  const isRegular = double.every(({ cells }) => cells.length === double[0]?.cells.length);
+  // Any later line of a table that is sound as it stands is a row, or part of a value.
+  const mayBeHeader = !isRegular || header.line === double[0]?.line;
+  if (hasNames && mayBeHeader && below.filter(isQuoted).length >= below.length / 2) return true;
 
   const misfits = (rows: CsvSampleRow[]) =>
     rows.filter(({ line, cells, unclosed }) => line >= header.line && (unclosed || cells.length !== width)).length;
-  const isRegular = double.every(({ cells }) => cells.length === double[0]?.cells.length);
   return !isRegular && misfits(single) < misfits(double) && single.length >= double.length / 2;
 }
 

@@ -37,7 +37,18 @@ export function surveyCsv(
     ...(totals.length > 0 && { totals }),
   };
   const quoting = dialect.wary && !dialect.singleQuotes ? singleQuoteWarnings(below) : [];
-  return { ...surveyed, table, warnings: [...surveyed.warnings, ...quoting] };
+  const piped = table.width === 1 && options.delimiter === undefined ? pipeWarnings(below) : [];
+  return { ...surveyed, table, warnings: [...surveyed.warnings, ...quoting, ...piped] };
+}
+
+/** One column whose every value has the same number of pipes could as well be a table under a title. */
+function pipeWarnings(rows: CsvSampleRow[]): string[] {
+  const counts = new Set(rows.map(({ text }) => (text.startsWith('"') ? 1 : text.split('|').length)));
+  if (rows.length < 2 || counts.size > 1 || counts.has(1)) return [];
+  return [
+    `The file is read as one column, though "|" splits every row from line ${rows[0]?.line} on alike. ` +
+      'Set the delimiter option to "," if that is right, or to "|" if a table starts there.',
+  ];
 }
 
 function checkHeader({ unclosed, text, line }: CsvSampleRow, { encoding }: TextHead): void {
@@ -56,10 +67,11 @@ function checkHeader({ unclosed, text, line }: CsvSampleRow, { encoding }: TextH
 /** Only the usual rows of the first table say what its columns hold. */
 function kindsOf(rows: CsvSampleRow[], { header, width }: Table): string {
   const hasNumbers = (row?: CsvSampleRow) => row?.cells.some(isNumber) === true;
-  const next = rows.findIndex(
-    (row, index) =>
-      !hasNumbers(row) && ((row.followsBlank && hasNumbers(rows[index - 1])) || orderUnder(header, row.cells, false)),
-  );
+  const next = rows.findIndex((row, index) => {
+    if (hasNumbers(row)) return false;
+    const sign = hasNumbers(rows[index - 1]) ? 'words' : undefined;
+    return (sign !== undefined && row.followsBlank) || orderUnder(header, row.cells, sign) !== undefined;
+  });
   const whole = rows.slice(0, next > 0 ? next : undefined).filter(({ cells }) => cells.length === width);
   const named = header.findLastIndex(isFilled) + 1;
   const within = whole.filter(({ cells }) => !cells.slice(named).some(isFilled));

@@ -3,7 +3,7 @@ export type Verdict = 'value' | 'either' | 'rows';
 
 const DOUBTFUL = 5;
 const CONVINCING = 6;
-const INCHES = /(?:^|[^\d.])\d\d?(?:[./]\d\d?)?$/;
+const INCHES = /(?:^|[ x(-])\d\d?(?:[./]\d\d?)?$/;
 
 /**
  * Tells a value of several lines from rows between two stray quotes. Both are valid CSV, so it takes much to decide
@@ -40,13 +40,13 @@ export function judgeSpan(lines: string[][], column: number, quote: string, deli
     }
   }
   if (points >= CONVINCING) return 'rows';
-  return points >= DOUBTFUL ? 'either' : 'value';
+  return points >= DOUBTFUL - (isDitto ? 1 : 0) ? 'either' : 'value';
 }
 
 /** Text seldom starts and ends with a comma, and next to never with another separator. */
 function dittoPoints(width: number, delimiter: string): number {
   if (delimiter !== ',') return 5;
-  return width > 2 ? 4 : 2;
+  return width > 2 ? 4 : 3;
 }
 
 function inchPoints(before: string): number {

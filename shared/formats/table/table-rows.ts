@@ -16,7 +16,8 @@ export function wrongWidth(fields: number, header: number): string {
 
 /** Where files are joined, the next header may come with its byte-order mark, which also hides its first quote. */
 function isName(cell: Cell | undefined, name: string): boolean {
-  return typeof cell === 'string' ? cell.trim() === name || cell === `\ufeff"${name}"` : String(cell ?? '') === name;
+  if (typeof cell !== 'string') return String(cell ?? '') === name;
+  return cell.trim() === name || (cell.length === name.length + 3 && cell === `\ufeff"${name}"`);
 }
 
 /** Turns the cells of a table's rows into records. */
@@ -70,7 +71,8 @@ export class TableRows {
 
   repeatsHeader(cells: Cell[]): boolean {
     const { header } = this.#table;
-    return header.length > 1 && header.every((name, at) => isName(cells[at], name));
+    if (header.length < 2 || !isName(cells[0], header[0] ?? '')) return false;
+    return header.every((name, at) => isName(cells[at], name));
   }
 
   /** A workbook's numbers stay numbers only where the schema wants them, so that a sheet reads like its CSV. */

@@ -8,7 +8,7 @@ const MARKS = /[^\w\s"'().\-/[\]\x7f-\uffff]+/g;
 
 /** Whether a delimiter can be believed with no schema to name the columns: `^`, `~`, a control, or several marks. */
 export function isRarelyText(delimiter: string): boolean {
-  return delimiter < ' ' || /[|^~]/.test(delimiter) || /^(?:::|;;|##|@@)$/.test(delimiter);
+  return delimiter < ' ' || /[|^~]/.test(delimiter) || /^(?:::|##|@@)$/.test(delimiter);
 }
 
 /** The runs of marks that the first lines have most, other than the usual delimiters. */

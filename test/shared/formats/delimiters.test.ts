@@ -23,6 +23,17 @@ describe('unusual delimiters', () => {
     expect(valuesOf(await read(tableWith(delimiter), { schema }))).toEqual(ROWS);
   });
 
+  it('warns of one column that could be a table under a title, and the option settles it', async () => {
+    const text = 'Members\nwho|town\nAl|Ely\nBo|Rye\n';
+    expect((await read(text)).warnings).toEqual([expect.stringMatching(/line 2.*delimiter option/)]);
+    expect((await read(text, { delimiter: '|' })).records[0]).toEqual({ who: 'Al', town: 'Ely' });
+    expect(await read(text, { delimiter: ',' })).toMatchObject({ lines: [2, 3, 4], warnings: [] });
+  });
+
+  it('finds one between quoted fields', async () => {
+    expect((await read('"no"|~|"who"\n"1"|~|"a|~|b"\n')).records).toEqual([{ no: '1', who: 'a|~|b' }]);
+  });
+
   it('reads quoted and empty fields, under a title', async () => {
     const { records } = await read('Members\n\nno||who||town\n1||"a||b"||\n2||||Ely\n');
     expect(valuesOf({ records })).toEqual([
@@ -34,6 +45,8 @@ describe('unusual delimiters', () => {
   it.each([
     ['a||b|c\n1||2|3\n', ['1', '', '2', '3']],
     ['a|b|c\n1||3\n4||6\n', ['1', '', '3']],
+    ['a||b\n1||2\n3|x|4\n', ['1', '', '2']],
+    ['std::list\nstd::map\n', ['std::map']],
     ['no,x^2\n1,a^b\n2,c^d\n', ['1', 'a^b']],
     ['name\nDiaz^Eva^M\nHay^Al^J\nBo^Li^K\n', ['Diaz^Eva^M']],
     ['tags\nred|big|new\nblue|old|wet\nx|y|z\n', ['red|big|new']],

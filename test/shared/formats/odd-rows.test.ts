@@ -62,6 +62,11 @@ describe('short rows', () => {
     expect(rejectedLines(await read(`no,who,tel,note\n1,Al,456,x\n${line}\n3,Cy,789,y\n`, { schema }))).toEqual([3]);
   });
 
+  it('are not made of two rows between stray quotes', async () => {
+    const { records } = await readEveryWay('no,who,tel,note\n1,"Al,456,x\n2,Bo 6"\n', { schema });
+    expect(records).toEqual([{ no: 2, who: 'Bo 6"', tel: null, note: null }]);
+  });
+
   it('get a warning where the file may be cut short', async () => {
     const { warnings } = await read('no,who,tel,note\n1,Al,456,x\n2,Bo,12', { schema });
     expect(warnings).toEqual([expect.stringMatching(/line 3.*cut short/)]);
@@ -147,6 +152,14 @@ describe('a later header', () => {
     });
   });
 
+  it('may rename a column where it has words in place of numbers', async () => {
+    const schema = row({ from: field.text(), to: field.text() });
+    const { records } = await readEveryWay('leg,from,to,van\n1,Ely,Rye,A\nleg,to,from,lorry\n2,Ayr,Hay,B\n', {
+      schema,
+    });
+    expect(records.map(({ from }) => from)).toEqual(['Ely', 'Hay']);
+  });
+
   it('gets a warning when all its names are new', async () => {
     const { warnings } = await readEveryWay(`${FIRST}2,Hay,Ayr\n3,Usk,Wem\n\nvan,driver,depot\n7,Al,Ely\n`);
     expect(warnings).toEqual([expect.stringMatching(/Another table.*line 6/)]);
@@ -218,6 +231,15 @@ describe('a row of units', () => {
     'is not seen in %j',
     async (text) => {
       expect((await read(text)).warnings).toEqual([]);
+    },
+  );
+});
+
+describe('a line of dashes under the header', () => {
+  it.each(['no,who\n--,----\n1,Al\n-,--\n', '|no|who|\n|---|:---|\n|1|Al|\n|-|--|\n'])(
+    'is no record of %j',
+    async (text) => {
+      expect(await readEveryWay(text)).toMatchObject({ lines: [3, 4], rejected: [{ line: 2 }] });
     },
   );
 });

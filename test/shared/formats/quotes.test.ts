@@ -42,11 +42,17 @@ describe('stray quotes that close each other', () => {
     expect((await read(STRAY, { quotes: false })).records[1].part).toBe('"Clamp');
   });
 
-  it('get a warning where little speaks for rows', async () => {
-    const text = 'who,part\nAl,"Clamp\nBo,Hose 6"\n';
-    expect(await read(text)).toMatchObject({ lines: [2], warnings: [expect.stringMatching(/line 2.*quotes option/)] });
-    expect((await read(text, { quotes: true })).warnings).toEqual([]);
-  });
+  it.each(['Al,"Clamp\nBo,Hose 6"', 'Al,"\nBo,"'])(
+    'get a warning where as little speaks for rows as in %j',
+    async (rows) => {
+      const text = `who,part\n${rows}\n`;
+      expect(await read(text)).toMatchObject({
+        lines: [2],
+        warnings: [expect.stringMatching(/line 2.*quotes option/)],
+      });
+      expect((await read(text, { quotes: true })).warnings).toEqual([]);
+    },
+  );
 
   it.each([
     '12 High St, Flat 2\nLeeds, West Yorkshire, UK\nLS1, England',
