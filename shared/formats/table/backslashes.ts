@@ -15,3 +15,12 @@ export function bareUnescaped(field: string, quote: string): string {
   if (field === '\\N') return '';
   return field.includes(`\\${quote}`) ? unescaped(field, quote) : field;
 }
+
+const BACKSLASH = 92;
+
+/** Whether an odd number of backslashes stands before an index. */
+export function isEscaped(text: string, index: number): boolean {
+  let backslashes = 0;
+  while (text.charCodeAt(index - 1 - backslashes) === BACKSLASH) backslashes += 1;
+  return backslashes % 2 === 1;
+}

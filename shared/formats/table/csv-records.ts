@@ -2,11 +2,11 @@ import { MORE, type Framing } from '../bytes/framing.ts';
 import { Finder, Lines } from '../bytes/lines.ts';
 import { LIMITS } from '../limits.ts';
 import type { Dialect, Table } from '../reading.ts';
-import { bareUnescaped, unescaped } from './backslashes.ts';
+import { bareUnescaped, isEscaped, unescaped } from './backslashes.ts';
+import { strayField } from './stray-field.ts';
 import { judgeSpan, type Verdict } from './swallowed-rows.ts';
 
 const SPACE = 32;
-const BACKSLASH = 92;
 const BROKEN = -3;
 
 export const quoteOf = ({ singleQuotes }: Dialect) => (singleQuotes ? "'" : '"');
@@ -92,13 +92,18 @@ export class CsvRecords {
 
     for (let at = start; at <= lineEnd; at += this.#step) {
       this.#count += 1;
-      const open = this.#pastSpaces(at);
+      const open = text.charCodeAt(at) === SPACE ? this.#pastSpaces(at) : at;
       if (text.charCodeAt(open) !== this.#quoteCode) {
         at = this.#bare(at, lineEnd, cells);
         if (cells && this.#quotes.next(open) < at) this.strayed = true;
         continue;
       }
-      const close = this.#closingQuote(open);
+      const close = this.#escapes ? this.#unescapedQuote(open) : this.#closingQuote(open);
+      if (close < lineEnd && this.#isDelimiter(close + 1)) {
+        cells?.push(this.#unquoted(text.slice(open + 1, close)));
+        at = close + 1;
+        continue;
+      }
       const after = Math.min(this.#pastSpaces(close + 1), text.length);
       const endsField = this.#isDelimiter(after) || after === this.#lines.end(after);
 
@@ -141,22 +146,12 @@ export class CsvRecords {
     return this.#step === 1 || this.#text.startsWith(this.#dialect.delimiter, at);
   }
 
-  /** A field that starts with a quote, and is not quoted by the rules. */
   #stray(open: number, lineEnd: number, cells?: string[]): number {
     const end = Math.min(this.#delimiters.next(open), lineEnd);
-    const field = this.#text.slice(open, end);
-    const quote = this.#quote;
-    const isOdd = field.split(quote).length % 2 === 0;
-    const isWrapped = field.length > 1 && field.endsWith(quote);
-    const inner = field.slice(1, -1);
-    const isEscaped = this.#dialect.escape !== 'none' && !inner.replaceAll(`\\${quote}`, '').includes(quote);
-
+    const { value, isUnclosed } = strayField(this.#text.slice(open, end), this.#quote, this.#dialect.escape !== 'none');
+    cells?.push(value);
     this.strayed = true;
-    if (isWrapped && isEscaped) cells?.push(inner.replaceAll(`\\${quote}`, quote));
-    // The outer quotes of "5" nail" and "say "hi" now" wrap the field; those of "A" or "B" belong to the text.
-    else if (isWrapped && (isOdd || inner[inner.indexOf(quote) - 1] === ' ')) cells?.push(inner);
-    else cells?.push(field);
-    if (isOdd && !isWrapped) this.unclosed = true;
+    if (isUnclosed) this.unclosed = true;
     return end;
   }
 
@@ -207,17 +202,17 @@ export class CsvRecords {
 
   #closingQuote(open: number): number {
     let index = this.#quotes.next(open + 1);
-    for (;;) {
-      if (this.#escapes && index < this.#text.length && this.#isEscaped(index)) index = this.#quotes.next(index + 1);
-      else if (this.#text.charCodeAt(index + 1) === this.#quoteCode) index = this.#quotes.next(index + 2);
-      else return index;
-    }
+    while (this.#text.charCodeAt(index + 1) === this.#quoteCode) index = this.#quotes.next(index + 2);
+    return index;
   }
 
-  #isEscaped(index: number): boolean {
-    let backslashes = 0;
-    while (this.#text.charCodeAt(index - 1 - backslashes) === BACKSLASH) backslashes += 1;
-    return backslashes % 2 === 1;
+  #unescapedQuote(open: number): number {
+    const text = this.#text;
+    for (let index = this.#quotes.next(open + 1); ;) {
+      if (index < text.length && isEscaped(text, index)) index = this.#quotes.next(index + 1);
+      else if (text.charCodeAt(index + 1) === this.#quoteCode) index = this.#quotes.next(index + 2);
+      else return index;
+    }
   }
 
   #pastSpaces(from: number): number {
