@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
-import type { StageTopology, Topology } from '../../shared/pipeline/topology.ts';
+import type { StageTopology, Topology } from '../../shared/graph/description.ts';
 import { explainBuildFailure } from './build-failure.ts';
 import { buildOptions } from './build-options.ts';
 import { packageModule } from './package-files.ts';
@@ -9,8 +9,8 @@ import { findPipelineFile } from './pipeline-file.ts';
 import { scratchFolder } from './scratch-folder.ts';
 import { makeSourceMapPortable } from './source-map.ts';
 
-/** A folder under `functions/`. */
-export type HandlerKind = StageTopology['kind'] | 'finish' | 'dead-letter' | 'answer' | 'intake' | 'widget';
+/** A folder under `functions/handlers`. */
+export type HandlerKind = StageTopology['primitive'] | 'finish' | 'dead-letter' | 'answer' | 'intake' | 'widget';
 
 export interface HandlerBundles {
   /** The folder that holds a kind's `index.mjs` and its source map, and nothing else. */
@@ -21,9 +21,9 @@ export interface HandlerBundles {
 
 /** The handlers that a pipeline's functions run. */
 export function handlerKinds({ stages }: Topology): HandlerKind[] {
-  const kinds = new Set<HandlerKind>([...stages.map((stage) => stage.kind), 'finish', 'dead-letter', 'widget']);
-  if (kinds.has('approval')) kinds.add('answer');
-  if (stages.some((stage) => stage.kind === 'read' && stage.intake)) kinds.add('intake');
+  const kinds = new Set<HandlerKind>([...stages.map((stage) => stage.primitive), 'finish', 'dead-letter', 'widget']);
+  if (kinds.has('wait')) kinds.add('answer');
+  if (stages.some(({ needs }) => needs.inbox)) kinds.add('intake');
   return [...kinds];
 }
 
@@ -67,9 +67,9 @@ function writeEntryPoint(kind: HandlerKind, pipelineFile: string, folder: string
   const loadsPipeline = kind !== 'widget';
   // Each path ends its line, so its length moves no position in the source map.
   const lines = [
-    `import ${JSON.stringify(packageModule('functions/runtime/map-stacks'))}`,
+    `import ${JSON.stringify(packageModule('functions/lambda/map-stacks'))}`,
     ...(loadsPipeline ? [`import pipeline from ${JSON.stringify(pipelineFile)}`] : []),
-    `import { createHandler } from ${JSON.stringify(packageModule(`functions/${kind}/handler`))}`,
+    `import { createHandler } from ${JSON.stringify(packageModule(`functions/handlers/${kind}/handler`))}`,
     `export const handler = createHandler(${loadsPipeline ? 'pipeline' : ''});`,
   ];
   const file = join(folder, `${kind}.mjs`);

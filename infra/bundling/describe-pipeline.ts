@@ -2,7 +2,7 @@ import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { explainBuildFailure } from './build-failure.ts';
 import { buildOptions } from './build-options.ts';
 import { InvalidPipeline } from './invalid-pipeline.ts';

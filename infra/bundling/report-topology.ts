@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { InvalidPipeline } from './invalid-pipeline.ts';
 import { type ImportDefinition, loadPipeline } from './load-pipeline.ts';
 

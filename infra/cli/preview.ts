@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import type { Checked } from '../../shared/formats/check-schema.ts';
-import { Doubts } from '../../shared/formats/doubts.ts';
 import { SEGMENT } from '../../shared/formats/limits.ts';
 import { printable } from '../../shared/formats/printable.ts';
 import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
 import { jsonLine } from '../../shared/formats/writers.ts';
-import type { ReadStage } from '../../shared/pipeline/graph.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
+import { Doubts } from '../../shared/records/doubts.ts';
+import type { SourceStage } from '../../shared/stages/primitives.ts';
 import { EXIT } from './exit-codes.ts';
 import { localFile } from './local-file.ts';
 import { say } from './terminal.ts';
@@ -45,9 +45,9 @@ async function preview(entry: string, path: string, { to, limit = Infinity }: Pr
   }
 }
 
-async function printRecords({ schema, options, intake }: ReadStage, file: SourceFile, limit: number): Promise<void> {
+async function printRecords({ file: reading }: SourceStage, file: SourceFile, limit: number): Promise<void> {
   const { createFileReader } = await import('../../shared/formats/file-reader.ts');
-  const reader = createFileReader(schema, options, intake !== undefined);
+  const reader = createFileReader(reading?.schema, reading?.options ?? {}, reading?.manyWriters);
   const layout = await reader.survey(file);
   say(`Detected: ${JSON.stringify(layout.detected)}`);
   for (const warning of layout.warnings) say(`Warning: ${warning}`);
@@ -83,8 +83,8 @@ async function printRecords({ schema, options, intake }: ReadStage, file: Source
   if (counts.failed > 0) process.exitCode = EXIT.failed;
 }
 
-function readStage(pipeline: Pipeline, name: string | undefined): ReadStage {
-  const reads = pipeline.stages.filter((stage) => stage.kind === 'read');
+function readStage(pipeline: Pipeline, name: string | undefined): SourceStage {
+  const reads = pipeline.stages.filter((stage) => stage.primitive === 'source');
   const [stage, another] = name === undefined ? reads : reads.filter((read) => read.name === name);
   if (stage && !another) return stage;
   throw new UsageError(`Choose a read stage with --to: ${reads.map((read) => read.name).join(', ')}.`);

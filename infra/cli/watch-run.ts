@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Client, Report } from '../../shared/client/index.ts';
-import { hasEnded } from '../../shared/runs/report.ts';
+import { hasEnded } from '../../shared/records/report.ts';
 import { EXIT } from './exit-codes.ts';
 import { count, say, showProgress } from './terminal.ts';
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../../shared/steps/step.ts';
+import { messageOf } from '../../shared/records/errors.ts';
 import { UsageError } from './usage-error.ts';
 
 export type WithFiles = [key: string, path: string][];

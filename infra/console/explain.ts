@@ -1,4 +1,4 @@
-import { messageOf } from '../../shared/steps/step.ts';
+import { messageOf } from '../../shared/records/errors.ts';
 import { awsProblem } from '../cli/aws-problem.ts';
 
 /** An error as a sentence for the page. */

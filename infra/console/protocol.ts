@@ -5,6 +5,7 @@ export interface StageShape {
   name: string;
   /** Any text, because a newer stack can hold kinds that this console does not know. */
   kind: string;
+  takesUploads: boolean;
   next: string[];
   files: string[];
 }

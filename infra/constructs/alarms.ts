@@ -11,7 +11,7 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Duration } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import type { PipelineMetric } from '../../shared/runs/metrics.ts';
+import type { PipelineMetric } from '../../shared/ledger/metrics.ts';
 import type { Dataflow } from './dataflow.ts';
 import type { PipelineMetrics } from './pipeline-metrics.ts';
 import { visibilitySeconds } from './queues.ts';

@@ -14,7 +14,7 @@ import {
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Duration, Stack } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
-import { FINISH_STAGE, type StageTopology, type Topology } from '../../shared/pipeline/topology.ts';
+import { FINISH_STAGE, type StageTopology, type Topology } from '../../shared/graph/description.ts';
 import type { Dataflow } from './dataflow.ts';
 import type { LedgerWidgets } from './ledger-widgets.ts';
 import type { PipelineMetrics } from './pipeline-metrics.ts';
@@ -67,7 +67,7 @@ function links(region: string, { dataflow, queryFolder }: DashboardSources): str
 }
 
 function runRow({ stages }: Topology, metrics: PipelineMetrics): IWidget[] {
-  const hasApprovals = stages.some((stage) => stage.kind === 'approval');
+  const hasApprovals = stages.some((stage) => stage.primitive === 'wait');
   const width = FULL_WIDTH / (hasApprovals ? 4 : 3);
   const row = [
     graph(

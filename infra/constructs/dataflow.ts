@@ -2,25 +2,21 @@ import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { CfnResource } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import {
-  FINISH_STAGE,
-  type FunctionSettings,
-  type Intake,
-  type StageTopology,
-  type Topology,
-} from '../../shared/pipeline/topology.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { FINISH_STAGE, type Needs, type StageTopology, type Topology } from '../../shared/graph/description.ts';
+import type { FunctionSettings } from '../../shared/graph/function-options.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import type { HandlerKind } from '../bundling/bundle-handlers.ts';
 import { ApprovalMachine } from './approval-machine.ts';
 import { ApprovalQueues } from './approval-queues.ts';
-import { Edges, type Existing } from './edges.ts';
-import * as grants from './grants.ts';
+import { Edges, sharedEnvironment, type Existing } from './edges.ts';
 import type { CodeOf } from './handler-assets.ts';
 import { queuePair, type QueuePair } from './queues.ts';
 import type { Storage } from './storage.ts';
 import type { Topics } from './topics.ts';
 import { notifyOfUploads } from './upload-notifications.ts';
-import { type Hosting, Worker } from './worker.ts';
+import { Worker, type Hosting } from './worker.ts';
+
+import * as grants from './grants.ts';
 
 export interface DataflowProps {
   topology: Topology;
@@ -66,7 +62,7 @@ export class Dataflow extends Construct {
     // Queues and state machines come first, because any function may be granted any of them.
     for (const { name, settings } of [...stages, { name: FINISH_STAGE, settings: FINISH }])
       this.addQueues(name, settings);
-    for (const stage of stages) if (stage.kind === 'approval') this.addStateMachine(stage.name, stage.waitSeconds);
+    for (const stage of stages) if (stage.primitive === 'wait') this.addStateMachine(stage.name, stage.waitSeconds);
     if (this.stateMachines.size > 0) this.approvalQueues = this.addApprovals();
 
     for (const stage of stages) this.addStageWorker(stage);
@@ -74,7 +70,7 @@ export class Dataflow extends Construct {
     const deadLetterQueues = [...this.stageQueues.values()].map((pair) => pair.deadLetterQueue);
     this.addRunEnder('dead-letter', DEAD_LETTER, deadLetterQueues);
 
-    const readers = stages.filter((stage) => stage.kind === 'read');
+    const readers = stages.filter((stage) => stage.primitive === 'source');
     const routes = readers.map(({ name, prefix }) => ({ prefix, queue: this.queueOf(name) }));
     notifyOfUploads(props.storage, routes);
     this.updateLast([
@@ -146,7 +142,7 @@ export class Dataflow extends Construct {
     const requests = this.approvalQueues?.requests;
     const approval = machine && requests && { machine, requests };
 
-    const worker = this.addWorker(stage.name, stage.kind, stage.settings, {
+    const worker = this.addWorker(stage.name, stage.primitive, stage.settings, {
       ...(approval && {
         [ENVIRONMENT.stateMachineArn]: approval.machine.stateMachineArn,
         [ENVIRONMENT.requestQueueUrl]: approval.requests.queueUrl,
@@ -160,9 +156,9 @@ export class Dataflow extends Construct {
     );
 
     this.grantBlobs(worker, stage.blobsFrom ?? []);
-    if (stage.kind === 'read') grants.grantUploads(worker, storage.inputBucket, stage.prefix);
-    if (stage.kind === 'read' && stage.intake) this.addIntake(stage.name, stage.intake);
-    if (stage.kind === 'stage') this.edges.connect(worker, stage, storage);
+    if (stage.primitive === 'source') grants.grantUploads(worker, storage.inputBucket, stage.prefix);
+    if (stage.needs.inbox) this.addIntake(stage.name, stage.needs.inbox);
+    this.edges.connect(worker, [stage], storage);
     if (approval) {
       grants.grantListing(worker, storage);
       grants.grantStart(worker, approval.machine);
@@ -171,7 +167,7 @@ export class Dataflow extends Construct {
     }
   }
 
-  private addIntake(stage: string, { batchSize, waitSeconds }: Intake): void {
+  private addIntake(stage: string, { batchSize, waitSeconds }: NonNullable<Needs['inbox']>): void {
     const worker = this.addWorker(stage + INTAKE_SUFFIX, 'intake', INTAKE, { [ENVIRONMENT.intakeOf]: stage });
     const queue = this.edges.inbound(stage, INTAKE.timeoutSeconds);
     worker.consume([queue], batchSize, { waitSeconds, ownsQueues: this.edges.inboundPairs.has(stage) });
@@ -187,7 +183,7 @@ export class Dataflow extends Construct {
   /** @param sources the read stages whose uploads the function may be handed as blobs */
   private grantBlobs(worker: Worker, sources: string[]): void {
     for (const stage of this.props.topology.stages) {
-      if (stage.kind !== 'read' || !stage.wholeFiles || !sources.includes(stage.name)) continue;
+      if (stage.primitive !== 'source' || !stage.wholeFiles || !sources.includes(stage.name)) continue;
       grants.grantUploads(worker, this.props.storage.inputBucket, stage.prefix);
     }
   }
@@ -195,13 +191,20 @@ export class Dataflow extends Construct {
   /** Both of these can end a run: they write its results, announce it and withdraw its approvals. */
   private addRunEnder(kind: 'finish' | 'dead-letter', settings: FunctionSettings, queues: Queue[]): void {
     const { storage, topics, topology } = this.props;
-    const worker = this.addWorker(kind, kind, settings, {
-      [ENVIRONMENT.outputBucket]: storage.outputBucket.bucketName,
-      [ENVIRONMENT.finishedTopicArn]: topics.finished.topicArn,
-    });
+    const ending = topology.stages.filter(({ endsRuns }) => endsRuns);
+    const worker = this.addWorker(
+      kind,
+      kind,
+      { ...settings, environment: sharedEnvironment(ending) },
+      {
+        [ENVIRONMENT.outputBucket]: storage.outputBucket.bucketName,
+        [ENVIRONMENT.finishedTopicArn]: topics.finished.topicArn,
+      },
+    );
     worker.consume(queues, PARCELS_PER_INVOCATION);
     grants.grantListing(worker, storage);
     grants.grantWorkingData(worker, storage);
+    this.edges.connect(worker, ending, storage);
     grants.grantResults(worker, storage, topics.finished);
     this.grantBlobs(worker, topology.writesFiles ? topology.stages.map(({ name }) => name) : []);
     grants.grantSend(

@@ -1,11 +1,10 @@
 import { AttributeType, BillingMode, Table, type ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
-import { RemovalPolicy } from 'aws-cdk-lib/core';
+import { RemovalPolicy, Stack } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import type { StageTopology, Topology } from '../../shared/pipeline/topology.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import type { Outlet, TableKey } from '../../shared/steps/step-services.ts';
+import type { Needs, StageTopology, TableKey, Topology } from '../../shared/graph/description.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
 import { grantFile, grantSend } from './grants.ts';
 import { outboundQueue, queuePair, type QueuePair } from './queues.ts';
@@ -55,10 +54,9 @@ export class Edges {
     return this.queues.get(stage)!;
   }
 
-  /** Lets a stage's function read the files of its lookups, and fill its outlet. */
-  connect(worker: Worker, stage: Extract<StageTopology, { kind: 'stage' }>, { inputBucket }: Storage): void {
-    const { name, outlet, reads = [] } = stage;
-    for (const [index, { bucket, key }] of reads.entries()) {
+  /** Gives a function what these stages need. */
+  connect(worker: Worker, stages: StageTopology[], { inputBucket }: Storage): void {
+    for (const [index, { bucket, key }] of stages.flatMap(({ needs }) => needs.files ?? []).entries()) {
       if (bucket === undefined) worker.function.addEnvironment(ENVIRONMENT.inputBucket, inputBucket.bucketName);
       grantFile(
         worker,
@@ -66,24 +64,34 @@ export class Edges {
         key,
       );
     }
-    if (!outlet) return;
-    const address = outlet.kind === 'table' ? this.fillTable(worker, name, outlet) : this.fillQueue(worker, name);
-    worker.function.addEnvironment(ENVIRONMENT.outlet, address);
+    for (const { actions, resources } of stages.flatMap(({ needs }) => needs.grants ?? []))
+      worker.allow(actions, resources);
+
+    const addresses = stages.flatMap(({ name, needs: { table, queue } }) => {
+      if (table) return [[name, this.fillTable(worker, name, table)]];
+      return queue ? [[name, this.fillQueue(worker, name)]] : [];
+    });
+    if (addresses.length === 0) return;
+    worker.function.addEnvironment(ENVIRONMENT.addresses, Stack.of(worker).toJsonString(Object.fromEntries(addresses)));
   }
 
-  private fillTable(worker: Worker, stage: string, outlet: Extract<Outlet, { kind: 'table' }>): string {
+  private fillTable(
+    worker: Worker,
+    stage: string,
+    { partitionKey, sortKey, actions }: NonNullable<Needs['table']>,
+  ): string {
     const attribute = ({ name, type }: TableKey) => ({ name, type: ATTRIBUTE_TYPES[type] });
     const table =
       this.tables.get(stage) ??
       new Table(this.scopeOf(stage), 'Table', {
-        partitionKey: attribute(outlet.partitionKey),
-        sortKey: outlet.sortKey && attribute(outlet.sortKey),
+        partitionKey: attribute(partitionKey),
+        sortKey: sortKey && attribute(sortKey),
         billingMode: BillingMode.PAY_PER_REQUEST,
         pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: true },
         removalPolicy: RemovalPolicy.RETAIN,
       });
     this.tables.set(stage, table);
-    worker.allow(['dynamodb:BatchWriteItem'], [table.tableArn]);
+    worker.allow(actions, [table.tableArn]);
     table.encryptionKey?.grantDecrypt(worker.role);
     return table.tableName;
   }
@@ -98,12 +106,11 @@ export class Edges {
 }
 
 function checkExisting({ name, stages }: Topology, { tables = {}, queues = {} }: Existing): void {
-  const filling = (kind: Outlet['kind']) =>
-    stages.filter((each) => each.kind === 'stage' && each.outlet?.kind === kind);
-  const receiving = stages.filter((each) => each.kind === 'read' && each.intake);
+  const needing = (need: keyof Needs) => stages.filter(({ needs }) => needs[need]);
+  const receiving = needing('inbox');
   const refuse = (problem: string) => new InvalidPipeline(`Pipeline "${name}": ${problem}`);
 
-  const takers = { tables: filling('table'), queues: [...filling('queue'), ...receiving] };
+  const takers = { tables: needing('table'), queues: [...needing('queue'), ...receiving] };
   for (const [option, given] of [
     ['tables', tables],
     ['queues', queues],
@@ -123,4 +130,16 @@ function checkExisting({ name, stages }: Topology, { tables = {}, queues = {} }:
     const sink = [...reached].find((each) => given.get(each)?.queueArn === given.get(source.name)!.queueArn);
     if (sink) throw refuse(`"${sink}" fills the queue that "${source.name}" reads, which makes a cycle.`);
   }
+}
+
+/** The functions that end runs call the code of several stages, and so have the variables of them all. */
+export function sharedEnvironment(stages: StageTopology[]): Record<string, string> {
+  const all: Record<string, string> = {};
+  for (const [name, value] of stages.flatMap(({ settings }) => Object.entries(settings.environment))) {
+    if ((all[name] ??= value) === value) continue;
+    throw new InvalidPipeline(
+      `Two destinations commit in one function, and give ${name} different values. Rename one.`,
+    );
+  }
+  return all;
 }

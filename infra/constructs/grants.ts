@@ -2,7 +2,7 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
-import { LEDGER_KEYS } from '../../shared/runs/deployment.ts';
+import { LEDGER_KEYS } from '../../shared/services/table.ts';
 import { acknowledge, inFinding } from './acknowledge.ts';
 import type { Storage } from './storage.ts';
 import type { Worker } from './worker.ts';

@@ -1,6 +1,6 @@
 import { Code } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { bundleHandlers, type HandlerBundles, type HandlerKind, handlerKinds } from '../bundling/bundle-handlers.ts';
 
 /** Set by `cdk synth --no-staging`, which makes the assembly point at assets where they lie. */

@@ -1,5 +1,5 @@
 export { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
-export type { FeedOptions } from './feeders.ts';
+export type { FeedOptions } from './upstream.ts';
 export { Millrace, type MillraceProps } from './millrace.ts';
 export type { Network } from './network.ts';
 export { PipelineStack, type PipelineStackProps } from './pipeline-stack.ts';

@@ -1,7 +1,7 @@
 import { CustomWidget, type IWidget } from 'aws-cdk-lib/aws-cloudwatch';
 import { Construct } from 'constructs';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import type { WidgetParams } from '../../shared/runs/widget-params.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
+import type { WidgetParams } from '../../shared/ledger/deployment.ts';
 import type { Dataflow, DataflowProps } from './dataflow.ts';
 import { grantListing } from './grants.ts';
 import { Worker } from './worker.ts';

@@ -1,6 +1,6 @@
 import { CfnResource, Stack, Token } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
 
 const RESERVED_VARIABLES = new Set([

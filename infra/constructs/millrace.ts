@@ -8,14 +8,14 @@ import type { IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Names } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { describePipeline } from '../bundling/describe-pipeline.ts';
 import { Alarms } from './alarms.ts';
 import type { ApprovalQueues } from './approval-queues.ts';
 import { addDashboard } from './dashboard.ts';
 import { Dataflow } from './dataflow.ts';
 import type { Existing } from './edges.ts';
-import { Feeders, type FeedOptions } from './feeders.ts';
+import { Upstream, type FeedOptions } from './upstream.ts';
 import { withHandlerAssets, type Bundles } from './handler-assets.ts';
 import { LedgerWidgets } from './ledger-widgets.ts';
 import { checkResourceCount } from './limits.ts';
@@ -101,7 +101,7 @@ export class Millrace extends Construct {
   readonly queues: ReadonlyMap<string, IQueue>;
 
   private readonly dataflow: Dataflow;
-  private readonly feeders: Feeders;
+  private readonly upstream: Upstream;
 
   constructor(scope: Construct, id: string, props: MillraceProps) {
     super(scope, id);
@@ -153,7 +153,7 @@ export class Millrace extends Construct {
     this.tables = dataflow.edges.tables;
     this.queues = dataflow.edges.queues;
     this.dataflow = dataflow;
-    this.feeders = new Feeders(this, dataflow);
+    this.upstream = new Upstream(this, dataflow);
   }
 
   /**
@@ -163,7 +163,7 @@ export class Millrace extends Construct {
    * orders.feed(billing, { output: 'priced' });
    */
   feed(other: Millrace, options: FeedOptions): void {
-    other.feeders.add(this.feeders, options);
+    other.upstream.add(this.upstream, options);
   }
 
   /** The function of a stage, or the one named `finish`, `dead-letter` or `answer`. */

@@ -1,8 +1,8 @@
 import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import { CfnOutput, Stack } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
-import { FINISH_STAGE, type Topology } from '../../shared/pipeline/topology.ts';
-import { type Deployment, DEPLOYMENT_OUTPUT_DESCRIPTION, type GraphEntry } from '../../shared/runs/deployment.ts';
+import { FINISH_STAGE, type Topology } from '../../shared/graph/description.ts';
+import { type Deployment, DEPLOYMENT_OUTPUT_DESCRIPTION, type GraphEntry } from '../../shared/ledger/deployment.ts';
 import type { Dataflow, DataflowProps } from './dataflow.ts';
 
 export interface OutputsProps extends Pick<DataflowProps, 'topology' | 'storage' | 'topics'> {
@@ -32,7 +32,7 @@ export function addOutputs(scope: Construct, props: OutputsProps): void {
 }
 
 function deploymentOf({ topology, storage, topics, dataflow }: OutputsProps): Deployment {
-  const readers = topology.stages.filter((stage) => stage.kind === 'read');
+  const readers = topology.stages.filter((stage) => stage.primitive === 'source');
   const { approvalQueues } = dataflow;
   const { tables, queues } = dataflow.edges;
   return {

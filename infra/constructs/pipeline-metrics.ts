@@ -4,7 +4,7 @@ import {
   STEP_METRIC_NAMESPACE,
   type PipelineMetric,
   type StageMetric,
-} from '../../shared/runs/metrics.ts';
+} from '../../shared/ledger/metrics.ts';
 
 /** The metrics that one deployment's functions emit. The types admit no name that the functions do not know. */
 export class PipelineMetrics {

@@ -1,8 +1,8 @@
 import { Queue, QueueEncryption, type QueueProps } from 'aws-cdk-lib/aws-sqs';
 import { Duration } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
-import { MAX_RECEIVES } from '../../shared/runs/deployment.ts';
-import { MAX_NAME_LENGTH } from '../../shared/pipeline/topology.ts';
+import { MAX_NAME_LENGTH } from '../../shared/graph/definition-error.ts';
+import { MAX_RECEIVES } from '../../shared/ledger/deployment.ts';
 import { acknowledge } from './acknowledge.ts';
 
 const MAX_QUEUE_NAME_LENGTH = 80;

@@ -2,7 +2,7 @@ import { AttributeType, BillingMode, Table } from 'aws-cdk-lib/aws-dynamodb';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, type LifecycleRule } from 'aws-cdk-lib/aws-s3';
 import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import { LEDGER_KEYS } from '../../shared/runs/deployment.ts';
+import { LEDGER_KEYS } from '../../shared/services/table.ts';
 import { acknowledge } from './acknowledge.ts';
 
 export interface StorageProps {

@@ -1,5 +1,5 @@
 import { App } from 'aws-cdk-lib/core';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import type { Millrace } from './millrace.ts';
 import { PipelineStack } from './pipeline-stack.ts';
 

@@ -1,19 +1,19 @@
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import {
   Architecture,
-  type Code,
   EventSourceMapping,
   Function as LambdaFunction,
   RecursiveLoop,
   Runtime,
   Tracing,
+  type Code,
 } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Duration } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
-import type { FunctionSettings } from '../../shared/pipeline/topology.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import type { FunctionSettings } from '../../shared/graph/function-options.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { acknowledge, acknowledgeTracing } from './acknowledge.ts';
 import { checkEnvironment } from './limits.ts';
 import { allowNetworkInterfaces, type Network } from './network.ts';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, type Client } from '../../shared/client/index.ts';
-import type { Topology } from '../../shared/pipeline/topology.ts';
+import type { Topology } from '../../shared/graph/description.ts';
 import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
 import { scratchFolder } from '../bundling/scratch-folder.ts';
 import { synthesize, type SynthesizeProps } from '../constructs/synthesize.ts';

@@ -1,10 +1,10 @@
 import { LIMITS } from '../../shared/formats/limits.ts';
-import { PIECES } from '../../shared/runs/commit.ts';
-import type { Node } from '../../shared/runs/ledger/parcels.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import { isSlice } from '../../shared/runs/parcel.ts';
-import { FINISH_STAGE } from '../../shared/pipeline/topology.ts';
-import { LARGEST_INLINE } from '../../shared/runs/work-bucket.ts';
+import { PIECES } from '../../shared/ledger/commit.ts';
+import type { Node } from '../../shared/ledger/items/parcels.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
+import { isSlice } from '../../shared/ledger/parcel.ts';
+import { FINISH_STAGE } from '../../shared/graph/description.ts';
+import { LARGEST_INLINE } from '../../shared/ledger/work-bucket.ts';
 import type { Requests, Usage } from './usage.ts';
 
 /** A finished run, and what the stack used for it. */

@@ -1,4 +1,4 @@
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { seededRandom } from './faults/chaos.ts';
 import type { Faults } from './faults/faults.ts';
 import type { Callers } from './gateway/callers.ts';

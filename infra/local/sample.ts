@@ -1,6 +1,6 @@
-import type { Feed } from '../../shared/runs/plan.ts';
-import type { Report } from '../../shared/runs/report.ts';
-import { readSlices } from '../../shared/runs/slices.ts';
+import type { Feed } from '../../shared/ledger/plan.ts';
+import type { Report } from '../../shared/records/report.ts';
+import { readSlices } from '../../shared/ledger/slices.ts';
 import type { LocalPipeline } from './local-pipeline.ts';
 import type { Sample } from './projection.ts';
 
@@ -20,7 +20,7 @@ export async function sampleOf(local: LocalPipeline, report: Report, parcelSize:
     feeds.push(slices);
   }
 
-  const approvalStages = topology.stages.filter(({ kind }) => kind === 'approval').map(({ name }) => name);
+  const approvalStages = topology.stages.filter(({ primitive }) => primitive === 'wait').map(({ name }) => name);
   return { rows: report.read, feeds, approvalStages, parcelSize, sliceSize: plan.sliceSize, usage: cloud.usage() };
 }
 

@@ -1,4 +1,4 @@
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { isObject, parseObject, text, type Call } from './gateway/call.ts';
 import type { StackCaller } from './gateway/callers.ts';
 import { isWrite } from './gateway/operations.ts';
@@ -71,7 +71,9 @@ function isForRecords({ operation, input, key = '' }: Call, environment: Record<
     input.TableName,
     ...Object.keys(isObject(input.RequestItems) ? input.RequestItems : {}),
   ];
-  return ENVIRONMENT.outlet in environment && targets.includes(environment[ENVIRONMENT.outlet]);
+  return Object.values(JSON.parse(environment[ENVIRONMENT.addresses] ?? '{}')).some((address) =>
+    targets.includes(address),
+  );
 }
 
 export class Meter {

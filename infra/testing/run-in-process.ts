@@ -1,19 +1,26 @@
+import type { Fate } from '../../shared/ledger/commit.ts';
+import type { ListedRecord } from '../../shared/ledger/listed-records.ts';
 import { Builder } from '../../shared/pipeline/builder.ts';
-import type { Graph } from '../../shared/pipeline/graph.ts';
+import { moneyAsRead } from '../../shared/pipeline/money-flow.ts';
 import { Pipeline } from '../../shared/pipeline/pipeline.ts';
-import { provided } from '../../shared/pipeline/provision.ts';
 import { Stream, type RecordOf } from '../../shared/pipeline/stream.ts';
-import { settleParameters, type SubPipeline } from '../../shared/pipeline/sub-pipeline.ts';
-import type { RehearsalOptions, RehearsalResult } from './rehearsal-types.ts';
-import { Rehearsal } from './rehearsal.ts';
+import type { Graph, Stage } from '../../shared/stages/primitives.ts';
+import { readStage } from '../../shared/stages/read/read.ts';
+import { settleParameters, type SubPipeline } from '../../shared/stages/sub-pipeline/sub-pipeline.ts';
+import { map } from '../../shared/steps/kinds/map.ts';
+import { provided } from '../../shared/steps/provision.ts';
+import { runInMemory, type PlacedFate } from './memory/run.ts';
+import type { RehearsalOptions, RehearsalResult } from './options.ts';
+import { giving, underTest, withProvisions } from './under-test.ts';
 
 type Passed<Out> =
   Out extends Stream<infer T> ? T[] : Out extends object ? { [Name in keyof Out]: RecordOf<Out[Name]>[] } : undefined;
 
 const RETURNED = 'returned';
+const GIVEN = 'given';
 
 /**
- * Runs one stage's real steps on an array, in this process.
+ * Runs one stage's real steps on an array, through the engine, in this process.
  *
  * @example
  * const { passed, filtered } = await runStage(retail, 'price', lines, { provide: [Rates.is({ EUR: 0.9 })] });
@@ -23,15 +30,37 @@ export async function runStage(
   stage: string,
   records: readonly unknown[],
   options: RehearsalOptions = {},
-): Promise<Pick<RehearsalResult, 'filtered' | 'rejected' | 'failed'> & { passed: unknown[] }> {
-  const rehearsal = new Rehearsal(pipeline, options);
-  const passed = await rehearsal.ofStage(pipeline.stage(stage), records);
-  const { filtered, rejected, failed } = rehearsal.result;
-  return { passed, filtered, rejected, failed };
+): Promise<Omit<RehearsalResult, 'outputs' | 'sunk'> & { passed: unknown[] }> {
+  const whole = withProvisions(pipeline, options);
+  const own = {
+    ...whole.stage(stage),
+    port: { label: '', consumers: [{ kind: 'end' as const }] },
+    branchOf: undefined,
+  };
+  const branches = 'branches' in own ? Object.values(own.branches).map((name) => whole.stage(name)) : [];
+
+  let stages: Stage[];
+  if (own.primitive === 'source') stages = [giving(own, records)];
+  else {
+    const source = giving(readStage(undefined, { name: stage === GIVEN ? 'read' : GIVEN }), records);
+    source.port.consumers.push({ kind: own.primitive === 'gather' ? 'gather' : 'stage', name: stage });
+    const money = moneyAsRead(whole.stage(stage), whole);
+    stages = [
+      { ...source, money, steps: [{ name: GIVEN, step: { ...map((record) => record), money } }] },
+      own,
+      ...branches,
+    ];
+  }
+  const {
+    sunk,
+    outputs: _none,
+    ...result
+  } = await resultOf(underTest(whole, stages, options), stages[0]!.name, options);
+  return { ...result, passed: sunk[stage]! };
 }
 
 /**
- * Runs all of a pipeline's real steps on an array, in this process. The records are checked by the source's schema.
+ * Runs all of a pipeline's real steps on an array, through the engine, in this process. The records are checked by the source's schema.
  *
  * @example
  * const { outputs, rejected } = await runPipeline(retail, rows, { decide: 'reject' });
@@ -41,13 +70,46 @@ export async function runPipeline(
   records: readonly unknown[],
   options: RehearsalOptions & { /** @default the first source */ to?: string } = {},
 ): Promise<RehearsalResult> {
-  const rehearsal = new Rehearsal(pipeline, options);
-  await rehearsal.from(pipeline.stageOfKind('read', options.to ?? pipeline.stages[0]!.name), records);
-  return rehearsal.result;
+  const whole = withProvisions(pipeline, options);
+  const source = whole.stageOf('source', options.to ?? whole.stages[0]!.name);
+  const stages = whole.stages.map((stage) => (stage === source ? giving(source, records) : stage));
+  return resultOf(underTest(whole, stages, options), source.name, options);
+}
+
+async function resultOf(pipeline: Pipeline, source: string, options: RehearsalOptions): Promise<RehearsalResult> {
+  const { report, fates } = await runInMemory(pipeline, source, options);
+  const valuesOf = (takes: (fate: PlacedFate) => boolean) => fates.filter(takes).map(({ value }) => value);
+  const written = pipeline.outputs.map(({ name }) => [
+    name,
+    valuesOf(({ kind, detail }) => kind === 'write' && detail === name),
+  ]);
+  const ends = pipeline.stages.filter(
+    (stage) => stage.port.consumers[0]?.kind === 'end' && !('branchOf' in stage && stage.branchOf),
+  );
+  const sunk = ends.map(({ name }) => [name, valuesOf(({ kind, stage }) => kind === 'end' && stage === name)]);
+  const listed = (wanted: Fate['kind']) =>
+    fates
+      .filter(({ kind }) => kind === wanted)
+      .map(({ line, stage, detail, value }): ListedRecord => ({
+        line: line || null,
+        stage,
+        reason: detail,
+        as: stage === source ? 'written' : 'read',
+        record: value,
+      }));
+  return {
+    status: report.status,
+    report,
+    outputs: Object.fromEntries(written),
+    sunk: Object.fromEntries(sunk),
+    filtered: listed('filtered'),
+    rejected: listed('rejected'),
+    failed: listed('failed'),
+  };
 }
 
 /**
- * Runs a sub-pipeline's real steps on an array, in this process. `passed` has the shape of what it returns.
+ * Runs a sub-pipeline's real steps on an array, through the engine, in this process. `passed` has the shape of what it returns.
  *
  * @example
  * const { passed } = await runSubPipeline(charged, orders, { values: { currency: 'EUR' } });
@@ -62,7 +124,7 @@ export async function runSubPipeline<In, Out, Values>(
   const settled = settleParameters('The sub-pipeline', part.declared, options.values ?? {}, around);
   const builder = new Builder({ graph, defaults: {}, prefix: '', provided: settled.provided });
 
-  const returned = part.build(builder.read({ name: 'given' }) as Stream<In>, settled.values);
+  const returned = part.build(builder.read({ name: GIVEN }) as Stream<In>, settled.values);
   const streams = Object.entries<Stream<unknown>>(returned instanceof Stream ? { only: returned } : Object(returned));
   for (const [index, [, stream]] of streams.entries()) stream.sink(`${RETURNED}-${index}`, () => undefined);
 

@@ -1,10 +1,10 @@
 import { text } from 'node:stream/consumers';
 import type { Client, Report, UploadOptions, UploadSource } from '../../shared/client/index.ts';
 import { poll } from '../../shared/client/poll.ts';
-import type { Casualty } from '../../shared/runs/casualties.ts';
-import type { AwsConfig } from '../../shared/runs/services.ts';
+import type { ListedRecord } from '../../shared/ledger/listed-records.ts';
+import type { AwsConfig } from '../../shared/services/config.ts';
 import type { Millrace } from '../constructs/millrace.ts';
-import type { RehearsalOptions } from './rehearsal-types.ts';
+import type { RehearsalOptions } from './options.ts';
 
 export interface LocalOptions extends Pick<RehearsalOptions, 'files'> {
   /**
@@ -30,8 +30,8 @@ export interface LocalResult {
   files: Record<string, string>;
   /** The records of each JSON Lines output. */
   outputs: Record<string, unknown[]>;
-  rejected: Casualty[];
-  failed: Casualty[];
+  rejected: ListedRecord[];
+  failed: ListedRecord[];
 }
 
 export interface Local {

@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { SFNClient } from '@aws-sdk/client-sfn';
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
-import { Decisions, type Answer, type Receipt } from '../runs/decisions.ts';
-import type { Deployment } from '../runs/deployment.ts';
-import type { ApprovalRequest } from '../runs/ledger/approvals.ts';
-import type { RunItem } from '../runs/ledger/runs.ts';
-import type { Report } from '../runs/report.ts';
-import { clientConfig, connectServices, type AwsConfig, type Services } from '../runs/services.ts';
+import { connectServices, type AwsServices } from '../ledger/connect.ts';
+import { Decisions, type Answer, type Receipt } from '../ledger/decisions.ts';
+import type { Deployment } from '../ledger/deployment.ts';
+import type { ApprovalRequest } from '../ledger/items/approvals.ts';
+import type { RunItem } from '../ledger/items/runs.ts';
+import type { Report } from '../records/report.ts';
+import { clientConfig, type AwsConfig } from '../services/config.ts';
+import { connectExecutions } from '../services/step-functions.ts';
 import { ClientError } from './client-error.ts';
 import { Controls, type Tuned, type TuneOptions } from './controls.ts';
 import { poll } from './poll.ts';
@@ -51,7 +52,7 @@ const PATIENCE_MS = 300_000;
 export class Client {
   readonly deployment: Deployment;
   /** @internal */
-  readonly services: Services;
+  readonly services: AwsServices;
   /** @internal */
   readonly aws: AwsConfig;
   readonly #decisions: Decisions;
@@ -64,7 +65,7 @@ export class Client {
     this.deployment = deployment;
     this.aws = aws;
     this.services = connectServices(deployment, aws);
-    this.#decisions = new Decisions(this.services.approvals, new SFNClient(clientConfig(aws)));
+    this.#decisions = new Decisions(this.services.approvals, connectExecutions(aws));
     this.#controls = new Controls(deployment, this.services, aws);
   }
 

@@ -1,9 +1,9 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
-import { DEPLOYMENT_OUTPUT_DESCRIPTION, type Deployment } from '../runs/deployment.ts';
-import { isKnownFormat, UnknownFormat } from '../runs/format.ts';
-import { clientConfig, type AwsConfig } from '../runs/services.ts';
-import { ClientError } from './client-error.ts';
+import { DEPLOYMENT_OUTPUT_DESCRIPTION, type Deployment } from '../ledger/deployment.ts';
+import { isKnownFormat, UnknownFormat } from '../ledger/format.ts';
+import { clientConfig, type AwsConfig } from '../services/config.ts';
 import { Client } from './client.ts';
+import { ClientError } from './client-error.ts';
 
 export interface ConnectOptions {
   /**

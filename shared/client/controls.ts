@@ -1,6 +1,7 @@
-import type { Deployment } from '../runs/deployment.ts';
-import { changeTuning, readTuning, type TuningChange } from '../runs/ledger/tuning.ts';
-import type { AwsConfig, Services } from '../runs/services.ts';
+import type { AwsServices } from '../ledger/connect.ts';
+import type { Deployment } from '../ledger/deployment.ts';
+import { changeTuning, readTuning, type TuningChange } from '../ledger/items/tuning.ts';
+import type { AwsConfig } from '../services/config.ts';
 import { ClientError } from './client-error.ts';
 import { Triggers, type StageControl, type TriggerChange } from './triggers.ts';
 
@@ -23,10 +24,10 @@ const RANGES = { concurrency: [2, 1000], capacity: [1, 10_000], parcelSize: [1, 
 export class Controls {
   readonly #deployment: Deployment;
   readonly #stages: string[];
-  readonly #services: Services;
+  readonly #services: AwsServices;
   readonly #triggers: Triggers;
 
-  constructor(deployment: Deployment, services: Services, aws: AwsConfig) {
+  constructor(deployment: Deployment, services: AwsServices, aws: AwsConfig) {
     this.#deployment = deployment;
     this.#stages = deployment.graph.map(([name]) => name);
     this.#services = services;

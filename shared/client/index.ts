@@ -1,9 +1,9 @@
-export type { Casualty } from '../runs/casualties.ts';
-export type { Receipt } from '../runs/decisions.ts';
-export type { ApprovalRequest } from '../runs/ledger/approvals.ts';
-export type { Decision } from '../runs/decision.ts';
-export type { Report, RunStatus } from '../runs/report.ts';
-export type { AwsConfig } from '../runs/services.ts';
+export type { ListedRecord as Casualty } from '../ledger/listed-records.ts';
+export type { Receipt } from '../ledger/decisions.ts';
+export type { ApprovalRequest } from '../ledger/items/approvals.ts';
+export type { Decision } from '../stages/primitives.ts';
+export type { Report, RunStatus } from '../records/report.ts';
+export type { AwsConfig } from '../services/config.ts';
 export { ClientError } from './client-error.ts';
 export type { Client, DecideOptions, WaitOptions } from './client.ts';
 export { connect, type ConnectOptions } from './connect.ts';

@@ -6,8 +6,8 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { GetObjectCommand, NoSuchKey, type S3Client } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
-import { isSafeName } from '../runs/output-files.ts';
-import { hasEnded, REPORT_FILE, resultsPrefix, type Report } from '../runs/report.ts';
+import { isSafeName } from '../formats/listed-files.ts';
+import { hasEnded, REPORT_FILE, resultsPrefix, type Report } from '../records/report.ts';
 import { ClientError } from './client-error.ts';
 
 function filesOf({ runId, status, files }: Report): string[] {

@@ -1,8 +1,8 @@
-import type { RunItem, RunTotals } from '../runs/ledger/runs.ts';
-import { isQuiet } from '../runs/progress.ts';
-import type { Report, RunStatus } from '../runs/report.ts';
-import type { Services } from '../runs/services.ts';
-import { Tally } from '../runs/tally.ts';
+import type { RunItem, RunTotals } from '../ledger/items/runs.ts';
+import { isQuiet } from '../ledger/progress.ts';
+import type { Report, RunStatus } from '../records/report.ts';
+import type { Services } from '../ledger/services.ts';
+import { Tally } from '../ledger/tally.ts';
 
 /** A run as a listing shows it. */
 export interface RunSummary extends Pick<Report, 'runId' | 'revision' | 'source' | 'status' | 'startedAt' | 'endedAt'> {

@@ -1,5 +1,5 @@
-import type { Decision } from '../runs/decision.ts';
-import type { Turn } from '../runs/trail.ts';
+import type { Turn } from '../ledger/turns.ts';
+import type { Decision } from '../stages/primitives.ts';
 
 export type Happening =
   /** `to` is the next stage, the gather or the output. */

@@ -1,15 +1,15 @@
-import { parseShown, type Casualty } from '../runs/casualties.ts';
-import { PIECES } from '../runs/commit.ts';
-import { decodeEntries } from '../runs/encoding.ts';
-import { approvalIdOf } from '../runs/ledger/approvals.ts';
-import type { Node } from '../runs/ledger/parcels.ts';
-import type { Parcel, RunRef } from '../runs/parcel.ts';
-import { decodePiece } from '../runs/pieces.ts';
-import type { Feed } from '../runs/plan.ts';
-import type { Services } from '../runs/services.ts';
-import { headsOf, type Slice } from '../runs/slices.ts';
-import { turnsOf } from '../runs/trail.ts';
-import { childrenOf } from '../runs/work-bucket.ts';
+import { parseShown, type ListedRecord } from '../ledger/listed-records.ts';
+import { PIECES } from '../ledger/commit.ts';
+import { decodeEntries } from '../records/encoding.ts';
+import { approvalIdOf } from '../ledger/items/approvals.ts';
+import type { Node } from '../ledger/items/parcels.ts';
+import type { Parcel, RunRef } from '../ledger/parcel.ts';
+import { decodePiece } from '../ledger/pieces.ts';
+import type { Feed } from '../ledger/plan.ts';
+import type { Services } from '../ledger/services.ts';
+import { headsOf, type Slice } from '../ledger/slices.ts';
+import { turnsOf } from '../ledger/turns.ts';
+import { childrenOf } from '../ledger/work-bucket.ts';
 import { happeningOf, sentenceOf, type Happening, type TraceEvent } from './trace-events.ts';
 
 const UNREAD = 'The run gave up before it read this part of the file.';
@@ -63,23 +63,23 @@ export class SliceTrace {
     }
   }
 
-  async #happenings({ commit, blob }: Node): Promise<Happening[]> {
+  async #happenings({ commit, body }: Node): Promise<Happening[]> {
     const { work } = this.#services;
     if (commit.redrive?.segment) return [{ kind: 'failed', reason: commit.error ?? UNREAD, record: null }];
 
-    const happenings = commit.trail ? turnsOf(await work.read(blob, commit.trail), this.#line).map(happeningOf) : [];
+    const happenings = commit.turns ? turnsOf(await work.read(body, commit.turns), this.#line).map(happeningOf) : [];
     for (const kind of ['rejected', 'failed'] as const) {
       const piece = commit.pieces[PIECES[kind]];
-      const items = piece ? decodePiece(await work.read(blob, piece.span)) : [];
+      const items = piece ? decodePiece(await work.read(body, piece.span)) : [];
       for (const { text } of items.filter((item) => item.text.startsWith(`{"line":${this.#line},`))) {
-        const { reason, record } = parseShown<Casualty>(text);
+        const { reason, record } = parseShown<ListedRecord>(text);
         happenings.push({ kind, reason, record });
       }
     }
     return happenings;
   }
 
-  async #holds({ lines: [first, last], segment, root, cargo }: Parcel): Promise<boolean> {
+  async #holds({ lines: [first, last], segment, root, payload }: Parcel): Promise<boolean> {
     const line = this.#line;
     if (segment) {
       // A segment's range ends where the next one starts, and the file's last segment does not know its end.
@@ -89,7 +89,7 @@ export class SliceTrace {
     }
     if (line < first || line > last) return false;
     if (line === first || line === last) return true;
-    return decodeEntries(await this.#services.work.unload(cargo)).some((entry) => entry.line === line);
+    return decodeEntries(await this.#services.work.payloadOf(payload)).some((entry) => entry.line === line);
   }
 }
 

@@ -1,9 +1,9 @@
-import { usesUp } from '../pipeline/graph.ts';
-import type { RunItem } from '../runs/ledger/runs.ts';
-import { MAX_SLICES, type Feed } from '../runs/plan.ts';
-import { hasEnded, type RunStatus } from '../runs/report.ts';
-import type { Services } from '../runs/services.ts';
-import { headsOf, readSlice, readSlices, type Slice } from '../runs/slices.ts';
+import { MAX_SLICES, usesUp } from '../graph/description.ts';
+import type { RunItem } from '../ledger/items/runs.ts';
+import type { Feed } from '../ledger/plan.ts';
+import { hasEnded, type RunStatus } from '../records/report.ts';
+import type { Services } from '../ledger/services.ts';
+import { headsOf, readSlice, readSlices, type Slice } from '../ledger/slices.ts';
 import { ClientError } from './client-error.ts';
 import { statusOf } from './run-state.ts';
 import type { TraceEvent } from './trace-events.ts';

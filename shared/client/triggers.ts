@@ -8,8 +8,8 @@ import {
 } from '@aws-sdk/client-lambda';
 import { GetQueueAttributesCommand } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
-import type { Queues } from '../runs/queues.ts';
-import { clientConfig, type AwsConfig } from '../runs/services.ts';
+import type { AwsServices } from '../ledger/connect.ts';
+import { clientConfig, type AwsConfig } from '../services/config.ts';
 import { ClientError } from './client-error.ts';
 import { poll } from './poll.ts';
 
@@ -30,9 +30,9 @@ const PATIENCE_MS = 300_000;
 /** The event source mappings of a pipeline's stages. */
 export class Triggers {
   readonly #lambda: LambdaClient;
-  readonly #queues: Queues;
+  readonly #queues: AwsServices['queues'];
 
-  constructor(aws: AwsConfig, queues: Queues) {
+  constructor(aws: AwsConfig, queues: AwsServices['queues']) {
     this.#lambda = new LambdaClient(clientConfig(aws));
     this.#queues = queues;
   }

@@ -5,8 +5,8 @@ import { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { jsonLine } from '../formats/writers.ts';
-import type { Deployment } from '../runs/deployment.ts';
-import { HOPS, runIdOf } from '../runs/run-id.ts';
+import type { Deployment } from '../ledger/deployment.ts';
+import { HOPS, runIdOf } from '../ledger/parcel.ts';
 import { ClientError } from './client-error.ts';
 
 /** The path of a file, or a name with its content. */

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Doubt } from './doubts.ts';
+import type { Doubt } from '../records/doubts.ts';
 import { printable } from './printable.ts';
 import { quoted } from './quoted.ts';
 

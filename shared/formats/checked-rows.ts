@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Checked } from './check-schema.ts';
-import { Doubts } from './doubts.ts';
+import { Doubts } from '../records/doubts.ts';
 import { createFileReader } from './file-reader.ts';
 import { SEGMENT } from './limits.ts';
 import type { ReadOptions } from './read-options.ts';

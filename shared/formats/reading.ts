@@ -1,5 +1,5 @@
 import type { Encoding } from './bytes/encoding-names.ts';
-import type { Doubt } from './doubts.ts';
+import type { Doubt } from '../records/doubts.ts';
 import type { Convention } from './fields/convention.ts';
 
 export interface SourceFile {

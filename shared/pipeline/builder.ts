@@ -1,10 +1,11 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { FileRecord } from '../steps/blob-ref.ts';
-import { DefinitionError, requireSchema } from './definition-error.ts';
-import type { Draft } from './draft.ts';
-import type { ReadStage } from './graph.ts';
-import { filesStage, readStage, receiveStage } from './stages/sources.ts';
-import type { FilesOptions, ReceiveOptions, SourceOptions } from './stages/sources.ts';
+import { DefinitionError, requireSchema } from '../graph/definition-error.ts';
+import type { FileRecord } from '../records/blob-ref.ts';
+import type { Draft } from '../stages/draft.ts';
+import { filesStage } from '../stages/files/files.ts';
+import type { SourceStage } from '../stages/primitives.ts';
+import { readStage, type FilesOptions, type SourceOptions } from '../stages/read/read.ts';
+import { receiveStage, type ReceiveOptions } from '../stages/receive/receive.ts';
 import { Stream, type RecordOf } from './stream.ts';
 
 type Output<Schema extends StandardSchemaV1> = StandardSchemaV1.InferOutput<Schema>;
@@ -67,7 +68,7 @@ export class Builder {
     return first.merge(...others) as Stream<RecordOf<Streams[number]>>;
   }
 
-  #from<T>(stage: ReadStage): Stream<T> {
+  #from<T>(stage: SourceStage): Stream<T> {
     this.#draft.graph.stages.push(stage);
     return new Stream(this.#draft, [stage.port]);
   }

@@ -1,16 +1,10 @@
-import { DefinitionError, shown } from './definition-error.ts';
-import { endsOf, portsOf, stagesAfter, type Graph, type Port } from './graph.ts';
-import { FINISH_STAGE, MAX_NAME_LENGTH } from './topology.ts';
+import { DefinitionError, shown } from '../graph/definition-error.ts';
+import { FINISH_STAGE } from '../graph/description.ts';
+import { portsOf, type Port } from '../graph/edges.ts';
+import type { Graph } from '../stages/primitives.ts';
 
 const RESERVED_STAGES = [FINISH_STAGE, 'answer', 'dead-letter', 'widget'];
 const RESERVED_OUTPUTS = ['rejected', 'failed'];
-
-export function checkName(kind: string, name: unknown): void {
-  if (typeof name === 'string' && /^[a-zA-Z][a-zA-Z0-9-]*$/.test(name) && name.length <= MAX_NAME_LENGTH) return;
-  throw new DefinitionError(
-    `${kind} ${shown(name)}: a name starts with a letter and has at most ${MAX_NAME_LENGTH} letters, digits and hyphens.`,
-  );
-}
 
 /** Throws one error that lists everything wrong with how the parts are connected. */
 export function checkGraph(name: string, graph: Graph): void {
@@ -20,7 +14,7 @@ export function checkGraph(name: string, graph: Graph): void {
     ...prefixProblems(graph),
     ...unconsumedBranches(graph),
     ...unreachableStages(graph),
-    ...outputsThatVary(graph),
+    ...graph.stages.flatMap((stage) => stage.errors?.(graph) ?? []),
   ];
   if (graph.stages.length === 0) problems.push(`Pipeline "${name}" reads nothing. Start it with read().`);
   if (problems.length > 0) throw new DefinitionError([...new Set(problems)].join('\n'));
@@ -37,7 +31,7 @@ function nameProblems(kind: string, parts: { name: string }[], reserved: string[
 }
 
 function prefixProblems(graph: Graph): string[] {
-  const reads = graph.stages.filter((stage) => stage.kind === 'read');
+  const reads = graph.stages.filter((stage) => stage.primitive === 'source');
   return reads.flatMap((read, index) =>
     reads
       .slice(0, index)
@@ -67,24 +61,10 @@ function unreachableStages({ stages }: Graph): string[] {
   }
 
   return stages.flatMap((stage) => {
-    if (stage.kind !== 'read' && !reached.has(stage.name) && !('branchOf' in stage)) {
+    if (stage.primitive !== 'source' && !reached.has(stage.name) && !('branchOf' in stage)) {
       return [`Stage "${stage.name}": no record can reach it. A route before it has the same test twice.`];
     }
     follow(stage.port);
     return [];
   });
-}
-
-/** An output is the same on every run of a file, and batches that are cut by the clock are not. */
-function outputsThatVary(graph: Graph): string[] {
-  const timed = graph.stages.filter((stage) => stage.kind === 'gather' && stage.gathering.how === 'timed');
-  return timed.flatMap((batch) =>
-    [batch, ...stagesAfter(batch, graph)]
-      .flatMap((stage) => endsOf(stage.port.consumers).filter((end) => end.kind === 'write'))
-      .map(
-        ({ name }) =>
-          `Output "${name}" would differ from run to run, because "${batch.name}" cuts its batches by the clock. ` +
-          'Write the records before it, or take out maxWait.',
-      ),
-  );
 }

@@ -1,7 +1,10 @@
-import type { Doubt } from '../formats/doubts.ts';
 import { quoted } from '../formats/quoted.ts';
 import { valueAt, type MoneyColumn } from '../formats/schema/money-columns.ts';
-import { endsOf, nextStages, stagesAfter, type DeclaredOutput, type Graph, type Stage } from './graph.ts';
+import { nextStages, outputsOf, stagesAfter } from '../graph/edges.ts';
+import type { Doubt } from '../records/doubts.ts';
+import { roleOf, type Graph, type Stage } from '../stages/primitives.ts';
+import type { DeclaredOutput } from '../stages/output.ts';
+import type { NamedStep } from '../steps/policy.ts';
 
 /** What one stage has to do about the units of money. */
 export interface MoneyFlow {
@@ -12,28 +15,24 @@ export interface MoneyFlow {
   /** Whether a later stage has to. */
   passesOn: boolean;
   /** Its outputs that another pipeline reads money from. */
-  fed: string[];
+  unitsWanted: string[];
   /** For each of its CSV outputs without a schema, the columns that were read as money. */
   bare: Map<string, { column: string; doubt: Doubt }[]>;
 }
 
-const stepsOf = (stage: Stage) => (stage.kind === 'stage' ? stage.steps : []);
-
 export function moneyReadIn(stage: Stage): MoneyColumn[] {
-  return [...(stage.money ?? []), ...stepsOf(stage).flatMap(({ step }) => step.money ?? [])];
+  return [...(stage.money ?? []), ...stage.steps.flatMap(({ step }) => step.money ?? [])];
 }
 
-function outputsOf({ port }: Stage, { outputs }: Graph): DeclaredOutput[] {
-  const ends = endsOf(port.consumers);
-  return outputs.filter(({ name }) => ends.some((end) => end.kind === 'write' && end.name === name));
-}
+const ownOutputs = (stage: Stage, { outputs }: Graph) =>
+  outputs.filter(({ name }) => outputsOf([stage]).includes(name));
 
 /** The stage and those that lead to it, as far back as `passes` allows. */
 function wayTo(stage: Stage, { stages }: Graph, passes: (stage: Stage) => boolean = () => true): Stage[] {
   const way = [stage];
   for (const earlier of stages.toReversed()) {
     const next = nextStages(earlier);
-    // A branch's answers come out of its parallel stage.
+    // A branch's results come out of its fork.
     const from = (later: Stage) =>
       next.includes(later.name) || ('branchOf' in earlier && earlier.branchOf === later.name);
     if (way.some((later) => passes(later) && from(later)) && !way.includes(earlier)) way.push(earlier);
@@ -49,13 +48,13 @@ function bareColumns({ format, written, columns }: DeclaredOutput, way: Stage[])
   return [...new Set(names)].filter((name) => columns?.includes(name) ?? true);
 }
 
-/** @param fedOutputs the outputs that feed a pipeline which reads money. Only the stack knows them. */
-export function moneyFlow(stage: Stage, graph: Graph, fedOutputs: string[] = []): MoneyFlow | undefined {
+/** @param unitsWanted the outputs from which another pipeline reads money. Only the stack knows them. */
+export function moneyFlow(stage: Stage, graph: Graph, unitsWanted: string[] = []): MoneyFlow | undefined {
   if (graph.stages.every((each) => moneyReadIn(each).length === 0)) return undefined;
   const way = wayTo(stage, graph);
-  const fedBy = (own: Stage) =>
-    outputsOf(own, graph).filter(({ name, written }) => !written && fedOutputs.includes(name));
-  const asks = (own: Stage) => fedBy(own).length > 0 || stepsOf(own).some(({ step }) => step.asksUnit);
+  const wantedOf = (own: Stage) =>
+    ownOutputs(own, graph).filter(({ name, written }) => !written && unitsWanted.includes(name));
+  const asks = (own: Stage) => wantedOf(own).length > 0 || own.steps.some(({ step }) => step.asksUnit);
   const passesOn = stagesAfter(stage, graph).some(asks);
   const bareIn = (output: DeclaredOutput) =>
     bareColumns(output, way).map((column) => ({ column, doubt: bareDoubt(output.name, column) }));
@@ -64,8 +63,8 @@ export function moneyFlow(stage: Stage, graph: Graph, fedOutputs: string[] = [])
     arrives: graph.stages.some(isUpstream),
     notes: passesOn || asks(stage),
     passesOn,
-    fed: fedBy(stage).map(({ name }) => name),
-    bare: new Map(outputsOf(stage, graph).map((output) => [output.name, bareIn(output)])),
+    unitsWanted: wantedOf(stage).map(({ name }) => name),
+    bare: new Map(ownOutputs(stage, graph).map((output) => [output.name, bareIn(output)])),
   };
 }
 
@@ -82,9 +81,9 @@ export function bareMoneyDoubts({ bare }: MoneyFlow, output: string, record: unk
 
 /** For `check`: money that goes to a CSV without a schema. */
 export function bareMoney(stage: Stage, graph: Graph): string[] {
-  return outputsOf(stage, graph).flatMap((output) => {
+  return ownOutputs(stage, graph).flatMap((output) => {
     // What a reduce gives has columns of its own.
-    const way = wayTo(stage, graph, ({ kind }) => kind !== 'reduce' || output.columns !== undefined);
+    const way = wayTo(stage, graph, (own) => roleOf(own) !== 'folds' || output.columns !== undefined);
     const names = bareColumns(output, way).map(quoted);
     return names.length === 0 ? [] : `output "${output.name}" gets money in ${names.join(', ')}. ${BARE_MONEY}`;
   });
@@ -92,15 +91,20 @@ export function bareMoney(stage: Stage, graph: Graph): string[] {
 
 const KEEPS_NUMBERS = ['validate', 'filter', 'tap', 'tapBatch', 'when', 'otherwise', 'unbatch'];
 
+const changes = (steps: NamedStep[]) => steps.some(({ step }) => !KEEPS_NUMBERS.includes(step.kind));
+const mayChange = (own: Stage) => (own.primitive === 'gather' && own.gather.computes) || changes(own.steps);
+
+/** The money that comes to a stage, if it is sure to be as it was read. */
+export function moneyAsRead(stage: Stage, graph: Graph): MoneyColumn[] {
+  const earlier = wayTo(stage, graph).slice(1);
+  return earlier.some(mayChange) ? [] : earlier.flatMap(moneyReadIn);
+}
+
 /** For `check`: a second schema that gets money which a step or a gather may have changed. */
 export function unstatedUnits(stage: Stage, graph: Graph): string[] {
-  const changes = (steps: ReturnType<typeof stepsOf>) => steps.some(({ step }) => !KEEPS_NUMBERS.includes(step.kind));
-  const mayChange = (own: Stage) =>
-    own.kind === 'reduce' || (own.kind === 'gather' && own.gathering.how === 'transform') || changes(stepsOf(own));
-
-  return stepsOf(stage).flatMap(({ name, step }, index) => {
+  return stage.steps.flatMap(({ name, step }, index) => {
     if (!step.asksUnit) return [];
-    const [before, earlier] = [stepsOf(stage).slice(0, index), wayTo(stage, graph).slice(1)];
+    const [before, earlier] = [stage.steps.slice(0, index), wayTo(stage, graph).slice(1)];
     const wasRead =
       before.some((each) => each.step.money?.length) || earlier.some((own) => moneyReadIn(own).length > 0);
     if (!wasRead || !(changes(before) || earlier.some(mayChange))) return [];

@@ -1,10 +1,10 @@
-import type { Report } from '../runs/report.ts';
+import { DefinitionError, knownOptions, requireFunction, shown, wholeNumber } from '../graph/definition-error.ts';
+import { DAY_MS, milliseconds, type Duration } from '../graph/duration.ts';
+import type { Report } from '../records/report.ts';
+import type { Graph } from '../stages/primitives.ts';
 import { checkPolicy, type Policy } from '../steps/policy.ts';
+import type { Provision } from '../steps/provision.ts';
 import type { UploadInfo } from '../steps/resource.ts';
-import { DefinitionError, knownOptions, requireFunction, shown, wholeNumber } from './definition-error.ts';
-import { DAY_MS, milliseconds, type Duration } from './duration.ts';
-import type { Graph } from './graph.ts';
-import type { Provision } from './provision.ts';
 
 /** A run fails when its rejected and failed records together are past either limit. */
 export interface Tolerance {
@@ -91,11 +91,11 @@ export function pipelineSettings(name: string, options: PipelineOptions, graph: 
   if (tolerance) checkTolerance(`${where}: tolerance`, tolerance);
   if (options.cleanUp !== undefined) requireFunction(`${where}: cleanUp`, options.cleanUp);
   if (options.urgent !== undefined) requireFunction(`${where}: urgent`, options.urgent);
-  const bounds = graph.stages.flatMap((stage) => (stage.kind === 'stage' && stage.bound) || []);
+  const bounds = graph.stages.flatMap((stage) => (stage.primitive === 'steps' && stage.bound) || []);
   const mostCapacity = Math.min(...bounds.flatMap((bound) => (bound.whenFull === 'block' ? [bound.capacity] : [])));
 
   const waitMs = graph.stages.reduce(
-    (sum, stage) => sum + (stage.kind === 'approval' ? stage.waitSeconds * 1000 : 0),
+    (sum, stage) => sum + (stage.primitive === 'wait' ? stage.waitSeconds * 1000 : 0),
     0,
   );
   return {

@@ -1,14 +1,16 @@
 import { createHash } from 'node:crypto';
+import { checkName, DefinitionError, requireFunction } from '../graph/definition-error.ts';
+import type { Topology } from '../graph/description.ts';
+import { DAY_MS } from '../graph/duration.ts';
+import { endsOf } from '../graph/edges.ts';
+import { Reach } from '../graph/reach.ts';
+import type { Graph, Stage } from '../stages/primitives.ts';
+import { fileOf, type DeclaredOutput } from '../stages/output.ts';
+import { provided } from '../steps/provision.ts';
 import { Builder } from './builder.ts';
-import { checkGraph, checkName } from './checks.ts';
-import { DefinitionError, requireFunction } from './definition-error.ts';
-import { DAY_MS } from './duration.ts';
-import { endsOf, fileOf, type DeclaredOutput, type Graph, type Stage } from './graph.ts';
+import { checkGraph } from './checks.ts';
+import { describeStage } from './describe.ts';
 import { pipelineSettings, type PipelineOptions, type PipelineSettings } from './pipeline-options.ts';
-import { provided } from './provision.ts';
-import { Reach } from './reach.ts';
-import { stageTopology } from './stage-topology.ts';
-import type { Topology } from './topology.ts';
 
 /** Registered, because the command line and a user's bundle each hold their own copy of this module. */
 const BRAND = Symbol.for('millrace.pipeline');
@@ -23,12 +25,15 @@ export class Pipeline implements Graph {
   readonly reach: Reach;
   /** Changes when stages, outputs or their connections do. A run can only finish in the shape it started in. */
   readonly shape: string;
+  /** @internal What it was made from, so that a test can make it again with other parameters. */
+  readonly definition: { options: PipelineOptions; build?: Build | undefined };
 
-  constructor(name: string, options: PipelineOptions, graph: Graph) {
+  constructor(name: string, options: PipelineOptions, graph: Graph, build?: Build) {
     checkGraph(name, graph);
     // A stream that is kept and used after this would otherwise add a stage that nothing deploys.
     Object.freeze(graph);
     this.name = name;
+    this.definition = { options, build };
     this.stages = graph.stages;
     this.outputs = graph.outputs;
     this.settings = pipelineSettings(name, options, graph);
@@ -41,7 +46,7 @@ export class Pipeline implements Graph {
     const longest = 2 * this.settings.runTimeoutMs + this.settings.redriveWindowMs;
     return {
       name: this.name,
-      stages: this.stages.map((stage) => stageTopology(stage, this)),
+      stages: this.stages.map((stage) => describeStage(stage, this)),
       retentionDays: Math.ceil(longest / DAY_MS) + 1,
       ...(this.outputs.some(({ format }) => format === 'files') && { writesFiles: true }),
     };
@@ -53,13 +58,23 @@ export class Pipeline implements Graph {
     return stage;
   }
 
-  stageOfKind<Kind extends Stage['kind']>(kind: Kind, name: string): Extract<Stage, { kind: Kind }> {
+  /** @internal */
+  stageOf<Wanted extends Stage['primitive']>(primitive: Wanted, name: string): Extract<Stage, { primitive: Wanted }> {
     const stage = this.stage(name);
-    if (stage.kind !== kind) throw new Error(`Stage "${name}" is of the kind ${stage.kind}, not ${kind}.`);
-    return stage as Extract<Stage, { kind: Kind }>;
+    if (stage.primitive !== primitive)
+      throw new Error(`Stage "${name}" is of the primitive ${stage.primitive}, not ${primitive}.`);
+    return stage as Extract<Stage, { primitive: Wanted }>;
+  }
+
+  /** @internal Whether a run that began in that shape can go on. A run of format 1 knows only the first hash. */
+  fits(run: { shape: string }): boolean {
+    return this.shape.startsWith(run.shape);
   }
 }
 
+const hashOf = (lines: string[]) => createHash('sha256').update(lines.toSorted().join('\n')).digest('hex').slice(0, 12);
+
+/** Open runs hold these strings, so what goes into them is frozen. */
 function shapeOf({ stages, outputs }: Graph): string {
   const connections = stages.map(({ kind, name, port }) => {
     const ends = endsOf(port.consumers).flatMap((end) => ('name' in end ? [`${end.kind}:${end.name}`] : []));
@@ -69,10 +84,10 @@ function shapeOf({ stages, outputs }: Graph): string {
   const spelling = ({ written, unguarded }: DeclaredOutput) =>
     written || unguarded ? [written?.money, unguarded] : [];
   const files = outputs.map((output) => JSON.stringify([fileOf(output), output.columns, ...spelling(output)]));
-  return createHash('sha256')
-    .update([...connections, ...files].toSorted().join('\n'))
-    .digest('hex')
-    .slice(0, 12);
+  const manners = stages.flatMap((stage) =>
+    stage.primitive === 'gather' && stage.gather.manner ? `${stage.name},${stage.gather.manner}` : [],
+  );
+  return hashOf([...connections, ...files]) + (manners.length > 0 ? `-${hashOf(manners)}` : '');
 }
 
 export function isPipeline(value: unknown): value is Pipeline {
@@ -104,5 +119,5 @@ export function pipeline(name: string, ...rest: [Build] | [PipelineOptions, Buil
   if (build(new Builder(draft)) instanceof Promise) {
     throw new DefinitionError(`Pipeline "${name}": its definition cannot be async. Await what it needs above it.`);
   }
-  return new Pipeline(name, options, graph);
+  return new Pipeline(name, options, graph, build);
 }

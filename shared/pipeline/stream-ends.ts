@@ -1,14 +1,18 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { BatchFunction } from '../steps/batch.ts';
-import type { FileRecord } from '../steps/blob-ref.ts';
+import type { Destination } from '../destinations/destination.ts';
+import { requireText } from '../graph/definition-error.ts';
+import type { Port } from '../graph/edges.ts';
+import type { FileRecord } from '../records/blob-ref.ts';
+import { addStage, connect, type Draft } from '../stages/draft.ts';
+import type { Stage } from '../stages/primitives.ts';
+import { batchSinkStage, type BatchSinkOptions } from '../stages/sink-batch/sink-batch.ts';
+import { sinkStage, type EndOptions, type SinkOptions } from '../stages/sink/sink.ts';
+import { destinationStage, queueStage, tableStage, type TableOptions } from '../stages/to/to.ts';
+import type { Output } from '../stages/output.ts';
+import { outputOf, type CsvOptions, type SchemaOption, type Writable } from '../stages/write/write.ts';
+import type { BatchFunction } from '../steps/kinds/batch.ts';
 import type { Resources, Used } from '../steps/resource.ts';
 import type { StepFunction } from '../steps/step.ts';
-import { requireText } from './definition-error.ts';
-import { addStage, connect, type Draft } from './draft.ts';
-import type { Output, Port, Stage } from './graph.ts';
-import { outputOf, type CsvOptions, type SchemaOption, type Writable } from './stages/outputs.ts';
-import { batchSinkStage, outletStage, sinkStage, tableStage } from './stages/sinks.ts';
-import type { BatchSinkOptions, OutletOptions, SinkOptions, TableOptions } from './stages/sinks.ts';
 
 export type NoResources = Record<never, never>;
 
@@ -76,6 +80,21 @@ export class StreamEnds<out T> {
   }
 
   /**
+   * Hands the records to a destination, in batches and at least once.
+   *
+   * @example
+   * orders.to('booked', erp, { policy: { rateLimit: { calls: 10 } } })
+   */
+  to<Own, Item, Given extends Resources = NoResources>(
+    this: StreamEnds<Own>,
+    name: string,
+    destination: Destination<NoInfer<Own>, Item, Used<NoInfer<Given>>>,
+    options: EndOptions<NoInfer<Own>, Given> = {},
+  ): void {
+    this.#endIn(destinationStage(this.draft, this.named(name), destination as Destination<unknown>, options));
+  }
+
+  /**
    * Puts each record in a DynamoDB table. The stack creates the table, unless the construct is given one of this name.
    *
    * @example
@@ -95,11 +114,11 @@ export class StreamEnds<out T> {
   toQueue<Schema extends StandardSchemaV1, Own extends Writable<Schema>>(
     this: StreamEnds<Own>,
     name: string,
-    options: OutletOptions<NoInfer<Own>> & SchemaOption<Schema>,
+    options: EndOptions<NoInfer<Own>> & SchemaOption<Schema>,
   ): void;
-  toQueue(name: string, options?: OutletOptions<T>): void;
+  toQueue(name: string, options?: EndOptions<T>): void;
   toQueue(name: string, options: object = {}): void {
-    this.#endIn(outletStage(this.draft, this.named(name), { kind: 'queue' }, options));
+    this.#endIn(queueStage(this.draft, this.named(name), options));
   }
 
   /** Ends a branch on purpose. A record that goes nowhere else is counted as filtered, with this reason. */

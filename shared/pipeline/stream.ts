@@ -1,22 +1,27 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Transform } from '../steps/gathering.ts';
-import type { KeyedReducer, ReduceKey, WholeReducer } from '../steps/reducer.ts';
+import { checkName, DefinitionError, requireFunction } from '../graph/definition-error.ts';
+import type { Port } from '../graph/edges.ts';
+import type { FunctionOptions } from '../graph/function-options.ts';
+import type { ReduceKey } from '../records/keys.ts';
+import { addRunApproval, type ApproveRunOptions } from '../stages/approve-run/approve-run.ts';
+import { approvalStage, type ApproveOptions } from '../stages/approve/approve.ts';
+import { askStage, type AskOptions } from '../stages/ask/ask.ts';
+import { batchStage, type StreamBatchOptions } from '../stages/batch/batch.ts';
+import { addStage } from '../stages/draft.ts';
+import { groupStage, type GroupOptions } from '../stages/group-adjacent/group-adjacent.ts';
+import { addParallel, type Branches, type ParallelOptions } from '../stages/parallel/parallel.ts';
+import { addPlan } from '../stages/plan/plan.ts';
+import type { Stage } from '../stages/primitives.ts';
+import { reduceStage } from '../stages/reduce/reduce.ts';
+import type { KeyedReducer, WholeReducer } from '../stages/reduce/reducer.ts';
+import { addRoute } from '../stages/route/route.ts';
+import { stepsStage, type StageOptions } from '../stages/stage/stage.ts';
+import { settleParameters, type SubPipeline } from '../stages/sub-pipeline/sub-pipeline.ts';
+import type { Transform } from '../stages/transform/passes.ts';
+import { transformStage } from '../stages/transform/transform.ts';
 import type { Resources, Used } from '../steps/resource.ts';
 import { Steps, type Chain, type With } from '../steps/steps.ts';
-import { checkName } from './checks.ts';
-import { DefinitionError, requireFunction } from './definition-error.ts';
-import { addStage } from './draft.ts';
-import type { FunctionOptions } from './function-options.ts';
-import type { Port, Stage } from './graph.ts';
-import { addRunApproval, approvalStage, askStage } from './stages/approvals.ts';
-import type { ApproveOptions, ApproveRunOptions, AskOptions } from './stages/approvals.ts';
-import { batchStage, groupStage, reduceStage, transformStage } from './stages/gathers.ts';
-import type { GroupOptions, StreamBatchOptions } from './stages/gathers.ts';
-import { addParallel, type Branches, type ParallelOptions } from './stages/parallel.ts';
-import { addRoute, planned } from './stages/routes.ts';
-import { stepsStage, type StageOptions } from './stages/steps-stage.ts';
 import { StreamEnds, type NoResources } from './stream-ends.ts';
-import { settleParameters, type SubPipeline } from './sub-pipeline.ts';
 
 export type RecordOf<S> = S extends Stream<infer T> ? T : never;
 
@@ -72,27 +77,25 @@ export class Stream<out T> extends StreamEnds<T> {
     choose: (record: NoInfer<Own>) => Iterable<NoInfer<Part>>,
     parts: Record<Part, (records: Stream<NoInfer<Own>>) => Stream<NoInfer<Own>>>,
   ): Stream<Own> {
-    requireFunction('plan(): its first argument', choose);
-    const names = Object.keys(parts) as Part[];
-    return names.reduce<Stream<Own>>((before, name) => {
-      const [part, rest] = addRoute(before.draft, before.ports, { [`needs ${name}`]: planned(choose, name, names) });
-      requireFunction(`plan(): the part "${name}"`, parts[name]);
-      const after = this.#portsOf(`plan(): the part "${name}" must return a stream`, parts[name](this.#from(part![1])));
-      return new Stream(this.draft, [rest![1], ...after]);
-    }, this);
+    const ports = addPlan(this.draft, this.ports, choose, Object.keys(parts), (name, port) => {
+      const part = parts[name as Part];
+      requireFunction(`plan(): the part "${name}"`, part);
+      return this.#portsOf(`plan(): the part "${name}" must return a stream`, part(this.#from(port)));
+    });
+    return new Stream(this.draft, ports);
   }
 
   /**
-   * Gives each record to every branch, each a stage of its own, and adds their answers to it under their names.
+   * Gives each record to every branch, each a stage of its own, and adds their results to it under their names.
    *
    * @example
    * articles.parallel('prepare', { header: (steps) => steps.map(header), body: (steps) => steps.map(body) })
    */
-  parallel<Answers extends Record<string, unknown>, Given extends Resources = NoResources>(
+  parallel<Results extends Record<string, unknown>, Given extends Resources = NoResources>(
     name: T extends object ? string : never,
-    branches: Branches<T, Answers, NoInfer<Given>>,
+    branches: Branches<T, Results, NoInfer<Given>>,
     options: ParallelOptions<Given> = {},
-  ): Stream<With<T, Answers>> {
+  ): Stream<With<T, Results>> {
     return this.#from(addParallel(this.draft, this.ports, this.named(name), branches, options));
   }
 

@@ -1,4 +1,4 @@
-import { endsOf, stagesAfter, type Stage } from './graph.ts';
+import type { Stage } from '../stages/primitives.ts';
 import { bareMoney, unstatedUnits } from './money-flow.ts';
 import type { Pipeline } from './pipeline.ts';
 
@@ -32,47 +32,26 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 }
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
-  const rules = [
-    slowSteps,
-    outlastedRun,
-    unfoldedReduce,
-    droppedFromOutputs,
-    tableUnderPrefix,
-    bareMoney,
-    unstatedUnits,
-  ];
-  return rules.flatMap((find) => find(stage, pipeline));
+  const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, unstatedUnits];
+  return [...(stage.warnings?.(pipeline) ?? []), ...rules.flatMap((find) => find(stage, pipeline))];
 }
 
 function slowSteps(stage: Stage): string[] {
-  return (stage.kind === 'stage' ? stage.steps : [])
+  return stage.steps
     .filter(({ timeoutMs = 0 }) => timeoutMs >= stage.settings.timeoutSeconds * 1000)
     .map(({ name }) => `the function times out before step "${name}" does. Raise the stage's timeout.`);
 }
 
 function outlastedRun(stage: Stage, { settings }: Pipeline): string[] {
-  const outlasts = stage.kind === 'approval' && stage.waitSeconds * 1000 >= settings.runTimeoutMs;
+  const outlasts = stage.primitive === 'wait' && stage.waitSeconds * 1000 >= settings.runTimeoutMs;
   return outlasts ? ['the run times out before its approvals expire. Raise runTimeout.'] : [];
 }
 
-function unfoldedReduce(stage: Stage): string[] {
-  const travels = stage.kind === 'reduce' && !stage.reducer.combine;
-  return travels ? ['every record travels to this reduce. With combine(), only subtotals would.'] : [];
-}
-
-function droppedFromOutputs(stage: Stage, pipeline: Pipeline): string[] {
-  if (stage.kind !== 'stage' || !stage.bound || stage.bound.whenFull === 'block') return [];
-  const ends = [stage, ...stagesAfter(stage, pipeline)].flatMap(({ port }) => endsOf(port.consumers));
-  const outputs = new Set(ends.flatMap((end) => (end.kind === 'write' ? [end.name] : [])));
-  return [...outputs].map(
-    (name) => `it drops parcels when it is full, so output "${name}" can differ from run to run.`,
-  );
-}
-
 function tableUnderPrefix(stage: Stage, { stages }: Pipeline): string[] {
-  const files = stage.kind === 'stage' ? stage.steps.flatMap(({ step }) => step.reads ?? []) : [];
-  return files
-    .filter(({ bucket, key }) => !bucket && stages.some((each) => each.kind === 'read' && key.startsWith(each.prefix)))
+  return (stage.needs.files ?? [])
+    .filter(
+      ({ bucket, key }) => !bucket && stages.some((each) => each.primitive === 'source' && key.startsWith(each.prefix)),
+    )
     .map(({ key }) => `each upload of its table ${JSON.stringify(key)} also begins a run. Move it out of the prefix.`);
 }
 

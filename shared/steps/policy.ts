@@ -1,7 +1,14 @@
-import { checkName } from '../pipeline/checks.ts';
-import { DefinitionError, knownOptions, oneOf, requireFunction, wholeNumber } from '../pipeline/definition-error.ts';
-import { milliseconds, type Duration } from '../pipeline/duration.ts';
-import type { Awaitable, Step, StepContext } from './step.ts';
+import {
+  checkName,
+  DefinitionError,
+  knownOptions,
+  oneOf,
+  requireFunction,
+  wholeNumber,
+} from '../graph/definition-error.ts';
+import { milliseconds, type Duration } from '../graph/duration.ts';
+import type { Awaitable } from '../records/errors.ts';
+import type { Step, StepContext } from './step.ts';
 
 export interface RetryOptions {
   /** How many times the step is tried in all, 1 to 50. */
@@ -66,7 +73,7 @@ export interface Policy<T = unknown, Uses = unknown> {
   errorStep?: (record: T, error: unknown, context: StepContext<Uses>) => unknown;
 }
 
-export interface StepOptions<T, Answer, Uses = unknown> extends Policy<T, Uses> {
+export interface StepOptions<T, Result, Uses = unknown> extends Policy<T, Uses> {
   /**
    * Names the step in reasons and idempotency keys, which then stay the same when steps are added before it.
    * @default its kind and its number among the stage's steps of that kind, such as `map-2`
@@ -76,7 +83,7 @@ export interface StepOptions<T, Answer, Uses = unknown> extends Policy<T, Uses> 
    * Answers in the step's place once its retries are spent.
    * @default none
    */
-  fallback?: (record: T, error: unknown, context: StepContext<Uses>) => Awaitable<Answer>;
+  fallback?: (record: T, error: unknown, context: StepContext<Uses>) => Awaitable<Result>;
 }
 
 export interface DeclaredStep {
@@ -85,7 +92,7 @@ export interface DeclaredStep {
 }
 
 /** A step with its name and its policy settled, and durations in milliseconds. */
-export interface PlannedStep extends Pick<StepOptions<unknown, unknown>, 'fallback' | 'onError' | 'errorStep'> {
+export interface NamedStep extends Pick<StepOptions<unknown, unknown>, 'fallback' | 'onError' | 'errorStep'> {
   name: string;
   step: Step;
   retry?: { attempts: number; delayMs: number; maxDelayMs: number; when: RetryOptions['when'] };
@@ -96,7 +103,7 @@ export interface PlannedStep extends Pick<StepOptions<unknown, unknown>, 'fallba
 
 const POLICY_OPTIONS = ['retry', 'timeout', 'breaker', 'rateLimit', 'onError', 'errorStep'];
 
-export function planSteps(where: string, declared: DeclaredStep[], defaults: Policy): PlannedStep[] {
+export function nameSteps(where: string, declared: DeclaredStep[], defaults: Policy): NamedStep[] {
   const names = new Set<string>();
 
   return declared.map(({ step, options }, index) => {
@@ -113,23 +120,23 @@ export function planSteps(where: string, declared: DeclaredStep[], defaults: Pol
   });
 }
 
-export function checkPolicy(where: string, policy: Policy): Omit<PlannedStep, 'name' | 'step'> {
+export function checkPolicy(where: string, policy: Policy): Omit<NamedStep, 'name' | 'step'> {
   knownOptions(where, policy, POLICY_OPTIONS);
   const { retry, timeout, breaker, rateLimit, onError, errorStep } = policy;
   if (onError !== undefined && typeof onError !== 'function') oneOf(`${where}: onError`, onError, ERROR_DECISIONS);
   if (errorStep !== undefined) requireFunction(`${where}: errorStep`, errorStep);
 
   return {
-    retry: retry === undefined ? undefined : planRetry(`${where}: retry`, retry),
+    retry: retry === undefined ? undefined : retryOf(`${where}: retry`, retry),
     timeoutMs: timeout === undefined ? undefined : milliseconds(`${where}: timeout`, timeout, '1ms', '15m'),
-    breaker: breaker === undefined ? undefined : planBreaker(`${where}: breaker`, breaker),
-    rateLimit: rateLimit === undefined ? undefined : planRateLimit(`${where}: rateLimit`, rateLimit),
+    breaker: breaker === undefined ? undefined : breakerOf(`${where}: breaker`, breaker),
+    rateLimit: rateLimit === undefined ? undefined : rateLimitOf(`${where}: rateLimit`, rateLimit),
     onError,
     errorStep,
   };
 }
 
-function planRetry(where: string, options: RetryOptions): PlannedStep['retry'] {
+function retryOf(where: string, options: RetryOptions): NamedStep['retry'] {
   knownOptions(where, options, ['attempts', 'delay', 'maxDelay', 'when']);
   const { attempts, delay = '100ms', maxDelay = '15m', when } = options;
   if (when !== undefined) requireFunction(`${where}.when`, when);
@@ -141,7 +148,7 @@ function planRetry(where: string, options: RetryOptions): PlannedStep['retry'] {
   };
 }
 
-function planBreaker(where: string, options: BreakerOptions): PlannedStep['breaker'] {
+function breakerOf(where: string, options: BreakerOptions): NamedStep['breaker'] {
   knownOptions(where, options, ['failures', 'openFor']);
   return {
     failures: wholeNumber(`${where}.failures`, options.failures, 1, 10_000),
@@ -149,7 +156,7 @@ function planBreaker(where: string, options: BreakerOptions): PlannedStep['break
   };
 }
 
-function planRateLimit(where: string, options: RateLimitOptions): PlannedStep['rateLimit'] {
+function rateLimitOf(where: string, options: RateLimitOptions): NamedStep['rateLimit'] {
   knownOptions(where, options, ['calls', 'per']);
   const calls = wholeNumber(`${where}.calls`, options.calls, 1, 1_000_000);
   return { intervalMs: milliseconds(`${where}.per`, options.per ?? '1s', '1s', '1d') / calls };

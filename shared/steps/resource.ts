@@ -1,6 +1,6 @@
-import { knownOptions, oneOf, requireFunction, requireText } from '../pipeline/definition-error.ts';
-import type { Provision } from '../pipeline/provision.ts';
-import type { Awaitable } from './step.ts';
+import { knownOptions, oneOf, requireFunction, requireText } from '../graph/definition-error.ts';
+import type { Awaitable } from '../records/errors.ts';
+import type { Provision } from './provision.ts';
 
 /** What is known of a run before any of it is read. */
 export interface UploadInfo {
@@ -24,19 +24,19 @@ export interface Provider<T> {
 }
 
 /** How a resource's value comes about. A run's context is derived from its upload. */
-export type Supply<T = unknown> = Provider<T> | { derive: (upload: UploadInfo) => Awaitable<T> };
+export type ResourceSource<T = unknown> = Provider<T> | { derive: (upload: UploadInfo) => Awaitable<T> };
 
 /** Something that steps use and do not make themselves. A stage names it under `uses`. */
 export class Resource<out T> {
   readonly name: string;
   /** @internal */
-  readonly supply: Supply<T> | undefined;
+  readonly source: ResourceSource<T> | undefined;
 
   /** @internal */
-  constructor(name: string, supply: Supply<T> | undefined) {
+  constructor(name: string, source: ResourceSource<T> | undefined) {
     requireText('The name of a resource', name);
     this.name = name;
-    this.supply = supply;
+    this.source = source;
   }
 
   /** For `provide`: sets the resource up this way. */

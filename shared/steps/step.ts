@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
-import { inspect } from 'node:util';
 import type { MoneyColumn } from '../formats/schema/money-columns.ts';
-import type { BlobRef } from './blob-ref.ts';
+import type { Needs } from '../graph/description.ts';
+import type { BlobRef } from '../records/blob-ref.ts';
+import type { Awaitable } from '../records/errors.ts';
 import type { MetricUnit } from './step-metrics.ts';
-import type { BlobContent, ObjectName, Outlet } from './step-services.ts';
 
-export type Awaitable<T> = T | PromiseLike<T>;
+export type BlobContent = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 export interface StepLogger {
   debug(message: string, ...fields: Record<string, unknown>[]): void;
@@ -53,19 +53,18 @@ export interface Batching {
   atOnce: number;
 }
 
-/** One kind of step. Your function gives an answer; `conclude` says what that answer does to the record. */
+/** One kind of step. Your function gives a result; `conclude` says what that result does to the record. */
 export interface Step {
   kind: string;
   call(record: unknown, context: StepContext): unknown;
   /** Returns the record's next value, or a {@link Verdict}. */
-  conclude(answer: unknown, record: unknown): unknown;
-  /** With this, `call` takes many records and gives an answer, or an error, for each. */
+  conclude(result: unknown, record: unknown): unknown;
+  /** With this, `call` takes many records and gives a result, or an error, for each. */
   batching?: Batching;
-  /** Gives an answer that needs no call, and so passes no gate. */
-  shortcut?(record: unknown): { answer: unknown } | undefined;
-  /** What the stack has to let its function read or fill. */
-  reads?: ObjectName;
-  outlet?: Outlet;
+  /** Gives a result that needs no call, and so passes no guard. */
+  shortcut?(record: unknown): { result: unknown } | undefined;
+  /** What the stack has to give its function. */
+  needs?: Needs | undefined;
   /** Where the record that it gives has money that a schema has read. */
   money?: MoneyColumn[];
   /** Whether it has to find out the unit of a number that it reads as money. */
@@ -83,31 +82,5 @@ export class Verdict {
 
   constructor(ruling: Ruling) {
     this.ruling = ruling;
-  }
-}
-
-/**
- * Throw this from a step to say that the record is bad data. It is rejected with this reason, and never retried.
- *
- * @example
- * if (!customer) throw new Rejection(`There is no customer ${order.customerId}.`);
- */
-export class Rejection extends Error {
-  override readonly name = 'Rejection';
-}
-
-export function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-}
-
-const LONGEST_REASON = 2000;
-
-/** Anything can be thrown, even a value that cannot be turned into text. */
-export function messageOf(error: unknown): string {
-  try {
-    const text = error instanceof Error ? error.message || error.name : error;
-    return (typeof text === 'string' ? text : inspect(text, { breakLength: Infinity })).slice(0, LONGEST_REASON);
-  } catch {
-    return 'an error that cannot be shown';
   }
 }

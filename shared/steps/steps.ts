@@ -1,16 +1,16 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { DefinitionError, oneOf, requireFunction, requireSchema, requireText } from '../pipeline/definition-error.ts';
-import { batchingOf, mapBatch, tapBatch, type BatchFunction, type BatchOptions } from './batch.ts';
-import { filter } from './filter.ts';
-import { flatMap } from './flat-map.ts';
-import { lookup, type LookupOptions } from './lookup.ts';
-import { map } from './map.ts';
+import { DefinitionError, oneOf, requireFunction, requireSchema, requireText } from '../graph/definition-error.ts';
+import { batchingOf, mapBatch, tapBatch, type BatchFunction, type BatchOptions } from './kinds/batch.ts';
+import { filter } from './kinds/filter.ts';
+import { flatMap } from './kinds/flat-map.ts';
+import { lookup, type LookupOptions } from './kinds/lookup.ts';
+import { map } from './kinds/map.ts';
 import type { DeclaredStep, StepOptions } from './policy.ts';
-import { race } from './race.ts';
+import { race } from './kinds/race.ts';
 import type { Step, StepFunction } from './step.ts';
-import { tap } from './tap.ts';
-import { validate, type ValidateOptions } from './validate.ts';
-import { when } from './when.ts';
+import { tap } from './kinds/tap.ts';
+import { validate, type ValidateOptions } from './kinds/validate.ts';
+import { when } from './kinds/when.ts';
 
 export type With<T, Added> = T extends unknown
   ? { [Key in keyof (Omit<T, keyof Added> & Added)]: (Omit<T, keyof Added> & Added)[Key] }
@@ -74,7 +74,7 @@ export class Steps<out T, out Uses = unknown> {
   }
 
   /**
-   * Replaces many records in one call. It gives one answer for each, in order; an `Error` is that record's alone.
+   * Replaces many records in one call. It gives one result for each, in order; an `Error` is that record's alone.
    *
    * @example
    * steps.mapBatch((orders) => api.priceAll(orders), { size: 50, retry: { attempts: 3 } })
@@ -147,7 +147,7 @@ export class Steps<out T, out Uses = unknown> {
   }
 
   /**
-   * Asks all contenders at once, and replaces the record with the first answer. The signals of the others fire.
+   * Asks all contenders at once, and replaces the record with the first result. The signals of the others fire.
    *
    * @example
    * steps.race([(address, { signal }) => mapsA.locate(address, signal), (address) => mapsB.locate(address)])

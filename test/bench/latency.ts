@@ -5,7 +5,7 @@ import { Processes } from '../../infra/local/lambda/processes.ts';
 import { readAssembly } from '../../infra/local/template/assembly.ts';
 import { Stack } from '../../infra/local/template/stack.ts';
 import { Meter } from '../../infra/local/usage.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { bundleProgram } from './bundle-program.ts';
 import { onPipeline, succeeded } from './contenders/millrace.ts';
 import { median, medians } from './medians.ts';

@@ -10,7 +10,7 @@ const PINNED = {
     values: `DefinitionError Rejection field fileTable parameter pipeline resource row runContext subPipeline
       validate`,
     types: `ApproveOptions ApproveRunOptions AskOptions BatchContext BatchOptions BatchSinkOptions BlobRef Builder
-      CsvOptions Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings
+      CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings
       FunctionOptions GroupOptions KeyedReducer OutletOptions ParallelOptions Parameter Pipeline
       PipelineOptions Policy Provider ReadOptions ReceiveOptions RecordOf Report Resource RowSchema
       SinkOptions SourceOptions StageOptions StepContext StepOptions Steps Stream StreamBatchOptions

@@ -43,7 +43,8 @@ const LOGICAL_IDS = {
 
 it.each(Object.entries(SHAPES))('%s has the shape %s', async (file, shape) => {
   const { default: pipeline } = await import(join(import.meta.dirname, file));
-  expect(pipeline.shape).toBe(shape);
+  // A run of format 1 holds the first hash alone.
+  expect([pipeline.shape.slice(0, 12), pipeline.fits({ shape })]).toEqual([shape, true]);
 });
 
 it("keeps the logical IDs of all that holds state in the retail example's stack", () => {

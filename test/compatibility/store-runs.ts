@@ -11,7 +11,7 @@ import { DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
 import { LambdaClient, paginateListEventSourceMappings, UpdateEventSourceMappingCommand } from '@aws-sdk/client-lambda';
 import { GetObjectCommand, HeadObjectCommand, paginateListObjectsV2, S3Client } from '@aws-sdk/client-s3';
 import { startLocalPipeline } from '../../infra/local/local-pipeline.ts';
-import { FORMAT_VERSION } from '../../shared/runs/format.ts';
+import { FORMAT_VERSION } from '../../shared/ledger/format.ts';
 import { startOutside } from '../support/outside.ts';
 import { all } from '../support/results.ts';
 import { endingsOf, hasEnded, takeReceived } from './endings.ts';

@@ -3,8 +3,8 @@ import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { readAssembly } from '../../infra/local/template/assembly.ts';
 import { Stack } from '../../infra/local/template/stack.ts';
-import { parcelKey } from '../../shared/runs/ledger/parcels.ts';
-import { METRIC_NAMESPACE } from '../../shared/runs/metrics.ts';
+import { parcelKey } from '../../shared/ledger/items/parcels.ts';
+import { METRIC_NAMESPACE } from '../../shared/ledger/metrics.ts';
 import { all, range, toJsonLines } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { identify, uploadsIn } from '../../functions/runtime/uploads.ts';
+import { identify, uploadsIn } from '../../functions/engine/runs/uploads.ts';
 
 const record = (eventName, object) => ({ eventName, s3: { bucket: { name: 'in' }, object: { size: 9, ...object } } });
 const runsOf = (...Records) => uploadsIn({ Records }).map((upload) => identify(upload).id);

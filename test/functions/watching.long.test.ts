@@ -1,9 +1,9 @@
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { CfnOutput, Stack } from 'aws-cdk-lib/core';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { createHandler } from '../../functions/widget/handler.ts';
-import { ENVIRONMENT } from '../../shared/runs/environment.ts';
-import { STEP_METRIC_NAMESPACE } from '../../shared/runs/metrics.ts';
+import { createHandler } from '../../functions/handlers/widget/handler.ts';
+import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
+import { STEP_METRIC_NAMESPACE } from '../../shared/ledger/metrics.ts';
 import { addEarlierRuns } from '../support/earlier-runs.ts';
 import { all, range, toJsonLines } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';

@@ -74,7 +74,7 @@ describe.each([
       const sources = assets.flatMap((asset) => project.json(`cdk.out/${asset}/index.mjs.map`).sources);
 
       expect(existsSync(join(project.path, 'cdk.out/millrace-shop.template.json'))).toBe(true);
-      expect(sources).toEqual(expect.arrayContaining(['pipeline.ts', 'millrace/functions/stage/handler.ts']));
+      expect(sources).toEqual(expect.arrayContaining(['pipeline.ts', 'millrace/functions/handlers/steps/handler.ts']));
       expect(sources.filter((file) => NOT_FOR_FUNCTIONS.test(file))).toEqual([]);
     });
   });

@@ -1,5 +1,6 @@
 import { checkUploadable } from '../../../shared/client/upload.ts';
-import { messageOf } from '../../../shared/steps/step.ts';
+import { messageOf } from '../../../shared/records/errors.ts';
+import { roleOf } from '../../../shared/stages/primitives.ts';
 import { importPipeline } from '../../bundling/import-pipeline.ts';
 import { estimateCost, idleCostPerMonth, PRICE_BASIS } from '../../local/cost.ts';
 import { projectUsage, type Sample } from '../../local/projection.ts';
@@ -22,9 +23,9 @@ const FEWEST_ROWS_TO_TIME = 2000;
 export async function estimateFile(entry: string, file: string, options: CostOptions): Promise<number> {
   const { rows, to, json } = options;
   const { stages, settings } = await importPipeline(entry);
-  const readers = stages.filter(({ kind }) => kind === 'read').map(({ name }) => name);
+  const readers = stages.filter(({ primitive }) => primitive === 'source').map(({ name }) => name);
   if (to !== undefined && !readers.includes(to)) throw new UsageError(`--to must be one of: ${readers.join(', ')}.`);
-  const prefixes = stages.flatMap((stage) => (stage.kind === 'read' ? stage.prefix : []));
+  const prefixes = stages.flatMap((stage) => (stage.primitive === 'source' ? stage.prefix : []));
   const [read] = options.with?.find(([key]) => prefixes.some((prefix) => key.startsWith(prefix))) ?? [];
   if (read !== undefined)
     throw new UsageError(`--with ${read} would start a second run. Use a key that no stage reads.`);
@@ -42,7 +43,7 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
     }
 
     const sample = await sampleOf(local, report, settings.parcelSize);
-    const hasReduce = stages.some(({ kind }) => kind === 'reduce');
+    const hasReduce = stages.some((stage) => ['folds', 'summary'].includes(roleOf(stage) ?? ''));
     const estimates = {
       rows,
       sampleRows: sample.rows,

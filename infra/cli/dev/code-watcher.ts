@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { watch } from 'chokidar';
 import { build, type Plugin } from 'esbuild';
+import { messageOf } from '../../../shared/records/errors.ts';
 import { buildOptions } from '../../bundling/build-options.ts';
 import { findPipelineFile } from '../../bundling/pipeline-file.ts';
-import { messageOf } from '../../../shared/steps/step.ts';
 import { say } from '../terminal.ts';
 
 /** An editor's save can be several writes, and a change of branch is many. */

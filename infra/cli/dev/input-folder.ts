@@ -3,7 +3,7 @@ import { open, readFile } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { watch } from 'chokidar';
 import type { Client, Report } from '../../../shared/client/index.ts';
-import { messageOf } from '../../../shared/steps/step.ts';
+import { messageOf } from '../../../shared/records/errors.ts';
 import { putInput } from '../../local/put-input.ts';
 import type { DevOptions } from '../dev.ts';
 import { saveResults } from '../run/out-folders.ts';

@@ -1,38 +1,11 @@
-import { fileOf, type Consumer, type Graph, type Stage } from '../../../shared/pipeline/graph.ts';
+import type { Consumer } from '../../../shared/graph/edges.ts';
+import type { Graph, Stage } from '../../../shared/stages/primitives.ts';
+import { fileOf } from '../../../shared/stages/output.ts';
 
 /** Where a stage sends records, and by which branches of its routes. */
 interface Arrow {
   to: { kind: 'stage' | 'file' | 'discard'; name: string };
   via: string[];
-}
-
-const GATHERINGS = {
-  group: 'groups neighbours',
-  timed: 'batches by count or time',
-  transform: 'runs a generator',
-  release: 'holds the run',
-  order: 'delivers in order',
-};
-
-function doing(stage: Stage): string {
-  switch (stage.kind) {
-    case 'read':
-      return stage.intake
-        ? 'receives from a queue'
-        : `${stage.wholeFiles ? 'takes files' : 'reads'} under ${JSON.stringify(stage.prefix)}`;
-    case 'stage':
-      return (
-        stage.steps.flatMap(({ name, step }) => (step.kind === 'otherwise' ? [] : [name])).join(', ') || 'no steps'
-      );
-    case 'parallel':
-      return 'recombines its branches';
-    case 'approval':
-      return stage.reply ? 'asks, and waits for a reply' : 'waits for approval';
-    case 'reduce':
-      return stage.reducer.keyed ? 'reduces by key' : 'reduces';
-    case 'gather':
-      return GATHERINGS[stage.gathering.how];
-  }
 }
 
 function arrowsOf(stage: Stage, { outputs }: Graph): Arrow[] {
@@ -48,10 +21,10 @@ function arrowsOf(stage: Stage, { outputs }: Graph): Arrow[] {
     return [{ to: output ? { kind: 'file', name: fileOf(output) } : { kind: 'stage', name: consumer.name }, via }];
   }
 
-  const branches = Object.entries(stage.kind === 'parallel' ? stage.branches : {});
+  const branches = Object.entries(stage.primitive === 'fork' ? stage.branches : {});
   return [
     ...branches.map(([property, name]): Arrow => ({ to: { kind: 'stage', name }, via: [property] })),
-    ...(stage.kind === 'stage' && stage.branchOf
+    ...(stage.primitive === 'steps' && stage.branchOf
       ? [{ to: { kind: 'stage', name: stage.branchOf }, via: [] } satisfies Arrow]
       : []),
     ...stage.port.consumers.flatMap((consumer) => follow(consumer, [])),
@@ -61,7 +34,7 @@ function arrowsOf(stage: Stage, { outputs }: Graph): Arrow[] {
 export function asText(graph: Graph): string[] {
   const target = ({ kind, name }: Arrow['to']) => (kind === 'discard' ? `discarded: ${name}` : name);
   return graph.stages.flatMap((stage) => [
-    `${stage.name}: ${doing(stage)}`,
+    `${stage.name}: ${stage.does}`,
     ...arrowsOf(stage, graph).map(({ to, via }) => `  -> ${target(to)}${via.length > 0 ? ` (${via.join(', ')})` : ''}`),
   ]);
 }
@@ -80,7 +53,7 @@ export function asMermaid(graph: Graph): string[] {
   }
 
   const starts = graph.stages.map((stage) =>
-    idOf({ kind: 'stage', name: stage.name }, `${stage.name}<br>${escaped(doing(stage))}`),
+    idOf({ kind: 'stage', name: stage.name }, `${stage.name}<br>${escaped(stage.does)}`),
   );
   const arrows = graph.stages.flatMap((stage, index) =>
     arrowsOf(stage, graph).map(({ to, via }) => {

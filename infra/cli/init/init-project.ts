@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { MAX_NAME_LENGTH } from '../../../shared/pipeline/topology.ts';
+import { MAX_NAME_LENGTH } from '../../../shared/graph/definition-error.ts';
 import type { InitOptions } from '../init.ts';
 import { print, printJson } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';

@@ -1,5 +1,5 @@
 import { isRecord } from '../../../shared/formats/fields/row.ts';
-import { messageOf } from '../../../shared/steps/step.ts';
+import { messageOf } from '../../../shared/records/errors.ts';
 import { UsageError } from '../usage-error.ts';
 
 const DEPENDENCY_LISTS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'] as const;

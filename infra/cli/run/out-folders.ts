@@ -3,7 +3,7 @@ import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Client, Report } from '../../../shared/client/index.ts';
 import { listedIn } from '../../../shared/client/results.ts';
-import { hasEnded, REPORT_FILE } from '../../../shared/runs/report.ts';
+import { hasEnded, REPORT_FILE } from '../../../shared/records/report.ts';
 import { UsageError } from '../usage-error.ts';
 
 /** The local cloud forgets everything, so a folder that cannot be written has to be found out before the work. */

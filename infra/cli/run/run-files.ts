@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import pMap from 'p-map';
 import type { Report } from '../../../shared/client/index.ts';
 import { checkUploadable } from '../../../shared/client/upload.ts';
-import { messageOf } from '../../../shared/steps/step.ts';
+import { messageOf } from '../../../shared/records/errors.ts';
 import { findPipelineFile } from '../../bundling/pipeline-file.ts';
 import { estimateCost } from '../../local/cost.ts';
 import type { LocalPipeline } from '../../local/local-pipeline.ts';

@@ -1,4 +1,4 @@
-import { hasEnded, REPORT_FILE } from '../../../shared/runs/report.ts';
+import { hasEnded, REPORT_FILE } from '../../../shared/records/report.ts';
 import { firstOf } from '../first-of.ts';
 import { rowOf } from '../live/run-list.ts';
 import type { Page, RunDetail, RunRow } from '../protocol.ts';

@@ -1,6 +1,6 @@
 import { GetQueueAttributesCommand } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
-import type { Queues } from '../../../shared/runs/queues.ts';
+import type { AwsServices } from '../../../shared/ledger/connect.ts';
 import type { Backlog } from '../protocol.ts';
 
 const ATTRIBUTES = {
@@ -11,7 +11,7 @@ const ATTRIBUTES = {
 
 const QUEUES_AT_ONCE = 8;
 
-export async function readBacklog(stages: string[], queues: Queues): Promise<Record<string, Backlog>> {
+export async function readBacklog(stages: string[], queues: AwsServices['queues']): Promise<Record<string, Backlog>> {
   async function backlogOf(stage: string): Promise<[string, Backlog]> {
     const { Attributes = {} } = await queues.sqs.send(
       new GetQueueAttributesCommand({ QueueUrl: queues.urlOf(stage), AttributeNames: Object.values(ATTRIBUTES) }),

@@ -7,7 +7,7 @@ export interface Load {
   committed: number;
 }
 
-/** The stage that needs longest to clear its queue at its present pace. One parcel at work is no queue. */
+/** The stage that needs longest to clear its queue at its present rate. One parcel at work is no queue. */
 export function bottleneckOf(loads: Load[]): string | null {
   const held = ({ backlog }: Load) => backlog.queued + backlog.working + backlog.delayed;
   const timeToClear = (load: Load) => held(load) / Math.max(1, load.committed);

@@ -1,5 +1,5 @@
-import type { Commit } from '../../../shared/runs/commit.ts';
-import { LONGEST_WINDOW, type Pace } from '../pace.ts';
+import type { Commit } from '../../../shared/ledger/commit.ts';
+import { LONGEST_WINDOW, type Refresh } from '../refresh.ts';
 import type { Backlog, Metric, Series } from '../protocol.ts';
 
 const MOST_POINTS = 300;
@@ -59,7 +59,7 @@ export class History {
   }
 
   /** Steps end on multiples of their length, so that a point keeps its value as the window rolls. */
-  series(stages: string[], { interval, window }: Pace, now: number): Series {
+  series(stages: string[], { interval, window }: Refresh, now: number): Series {
     const step = Math.max(interval, Math.ceil(window / MOST_POINTS));
     const last = Math.floor(now / step) * step;
     const steps = Math.ceil(window / step);

@@ -1,7 +1,7 @@
 import type { Client } from '../../../shared/client/index.ts';
-import type { Deployment } from '../../../shared/runs/deployment.ts';
+import type { Deployment } from '../../../shared/ledger/deployment.ts';
 import { explain } from '../explain.ts';
-import type { Pace } from '../pace.ts';
+import type { Refresh } from '../refresh.ts';
 import type { Backlog, Snapshot, StageShape } from '../protocol.ts';
 import { readBacklog } from './backlog.ts';
 import { bottleneckOf } from './bottleneck.ts';
@@ -47,7 +47,7 @@ export class Monitor {
   }
 
   /** Never rejects: a failure is part of the snapshot. */
-  async refresh({ interval, window }: Pace): Promise<void> {
+  async refresh({ interval, window }: Refresh): Promise<void> {
     while (this.#reading) await this.#reading;
     if (Date.now() - this.#beganAt < interval * 750 && window <= this.#window) return;
     this.#beganAt = Date.now();
@@ -58,7 +58,7 @@ export class Monitor {
     await this.#reading;
   }
 
-  snapshot(pace: Pace): Snapshot {
+  snapshot(refresh: Refresh): Snapshot {
     const loads = Object.entries(this.#backlog).map(([stage, backlog]) => {
       return { stage, backlog, committed: this.#history.workOf(stage, seconds(), PACE_SECONDS).parcels };
     });
@@ -76,7 +76,7 @@ export class Monitor {
       runs: this.runs.rows(this.inbox),
       moreRuns: this.runs.more,
       approvals: this.inbox.summary(),
-      series: this.#history.series(this.#names(), pace, this.#knownUntil),
+      series: this.#history.series(this.#names(), refresh, this.#knownUntil),
     };
   }
 
@@ -110,8 +110,14 @@ export class Monitor {
   }
 }
 
-function stagesOf({ graph }: Deployment): StageShape[] {
+function stagesOf({ graph, prefixes }: Deployment): StageShape[] {
   return graph.map(([name, kind, next = [], files = []]) => {
-    return { name, kind, next: next.flatMap((place) => graph[place]?.[0] ?? []), files };
+    return {
+      name,
+      kind,
+      takesUploads: Object.hasOwn(prefixes, name),
+      next: next.flatMap((place) => graph[place]?.[0] ?? []),
+      files,
+    };
   });
 }

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
 import type { Report } from '../../../shared/client/index.ts';
-import type { Commit } from '../../../shared/runs/commit.ts';
-import type { RunItem } from '../../../shared/runs/ledger/runs.ts';
-import type { Services } from '../../../shared/runs/services.ts';
+import type { Commit } from '../../../shared/ledger/commit.ts';
+import type { RunItem } from '../../../shared/ledger/items/runs.ts';
+import type { Services } from '../../../shared/ledger/services.ts';
 import { firstOf } from '../first-of.ts';
-import { LONGEST_WINDOW } from '../pace.ts';
+import { LONGEST_WINDOW } from '../refresh.ts';
 import type { RunRow, Snapshot } from '../protocol.ts';
 import type { Inbox } from './inbox.ts';
 import { RunWatch } from './run-watch.ts';

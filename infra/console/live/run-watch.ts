@@ -1,14 +1,14 @@
 import type { Report } from '../../../shared/client/index.ts';
-import type { Commit } from '../../../shared/runs/commit.ts';
-import { ParcelLedger, type Node } from '../../../shared/runs/ledger/parcels.ts';
-import type { RunItem } from '../../../shared/runs/ledger/runs.ts';
-import type { Address } from '../../../shared/runs/parcel.ts';
-import type { Feed } from '../../../shared/runs/plan.ts';
-import { isQuiet, sliceName, type Progress } from '../../../shared/runs/progress.ts';
-import type { Services } from '../../../shared/runs/services.ts';
-import { readSlice, type Slice } from '../../../shared/runs/slices.ts';
-import { hasCleared, markOf, TRACKS } from '../../../shared/runs/standing.ts';
-import { Tally } from '../../../shared/runs/tally.ts';
+import type { Commit } from '../../../shared/ledger/commit.ts';
+import { ParcelLedger, type Node } from '../../../shared/ledger/items/parcels.ts';
+import type { RunItem } from '../../../shared/ledger/items/runs.ts';
+import type { Address } from '../../../shared/ledger/parcel.ts';
+import type { Feed } from '../../../shared/ledger/plan.ts';
+import { isQuiet, sliceName, type Progress } from '../../../shared/ledger/progress.ts';
+import type { Services } from '../../../shared/ledger/services.ts';
+import { readSlice, type Slice } from '../../../shared/ledger/slices.ts';
+import { hasCleared, markOf, TRACKS } from '../../../shared/ledger/marks.ts';
+import { Tally } from '../../../shared/ledger/tally.ts';
 import { openParcels, shareDone } from './share-done.ts';
 
 interface Kept {

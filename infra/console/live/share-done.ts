@@ -1,5 +1,5 @@
-import type { Child } from '../../../shared/runs/commit.ts';
-import type { Slice } from '../../../shared/runs/slices.ts';
+import type { Child } from '../../../shared/ledger/commit.ts';
+import type { Slice } from '../../../shared/ledger/slices.ts';
 
 /** The parcels of a slice that have been opened and not committed: in a queue, at work or held for approval. */
 export function openParcels({ current }: Slice): Child[] {

@@ -3,14 +3,14 @@ import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocketServer, type WebSocket } from 'ws';
 import type { Guard } from '../guard.ts';
-import { paceOf, type Pace } from '../pace.ts';
+import { refreshOf, type Refresh } from '../refresh.ts';
 import { WRONG_TOKEN } from '../protocol.ts';
 import type { Monitor } from './monitor.ts';
 
 /** A page takes silence for a lost connection, so it is told what is known when AWS is slower than this. */
 const PATIENCE_MS = 3000;
 
-/** Pushes snapshots to each connected page, at that page's pace. With no page, nothing is read. */
+/** Pushes snapshots to each connected page, at that page's interval. With no page, nothing is read. */
 export class Sockets {
   readonly #server = new WebSocketServer({ noServer: true, maxPayload: 1024 });
   readonly #guard: Guard;
@@ -29,7 +29,7 @@ export class Sockets {
     this.#server.handleUpgrade(request, stream, head, (socket) => {
       socket.on('error', () => socket.terminate());
       if (!this.#guard.isToken(query.get('token'))) return socket.close(WRONG_TOKEN);
-      this.#serve(socket, paceOf(query.get('interval'), query.get('window'))).catch(() => socket.terminate());
+      this.#serve(socket, refreshOf(query.get('interval'), query.get('window'))).catch(() => socket.terminate());
     });
   }
 
@@ -46,13 +46,13 @@ export class Sockets {
     this.wake();
   }
 
-  async #serve(socket: WebSocket, pace: Pace): Promise<void> {
+  async #serve(socket: WebSocket, refresh: Refresh): Promise<void> {
     while (socket.readyState === socket.OPEN) {
       const [monitor, changes, began] = [this.#monitor(), this.#changes, Date.now()];
-      await Promise.race([monitor.refresh(pace), sleep(PATIENCE_MS, undefined, { ref: false })]);
+      await Promise.race([monitor.refresh(refresh), sleep(PATIENCE_MS, undefined, { ref: false })]);
       // A page that has not taken the last snapshot has no use for a pile of them.
-      if (socket.bufferedAmount === 0) socket.send(JSON.stringify(monitor.snapshot(pace)));
-      if (changes === this.#changes) await this.#pause(began + pace.interval * 1000 - Date.now());
+      if (socket.bufferedAmount === 0) socket.send(JSON.stringify(monitor.snapshot(refresh)));
+      if (changes === this.#changes) await this.#pause(began + refresh.interval * 1000 - Date.now());
     }
   }
 

@@ -1,5 +1,5 @@
 import { useEffect, useRef } from 'preact/hooks';
-import { DEFAULT_PACE, paceOf, type Pace } from '../pace.ts';
+import { DEFAULT_REFRESH, refreshOf, type Refresh } from '../refresh.ts';
 import type { Snapshot } from '../protocol.ts';
 import { Approvals } from './approvals/approvals.tsx';
 import { time } from './format.ts';
@@ -16,9 +16,9 @@ import { useStored } from './state/use-stored.ts';
 
 export function App() {
   const { token, route } = useAddress();
-  const [chosen, setPace] = useStored('pace', DEFAULT_PACE);
-  const pace = paceOf(chosen.interval, chosen.window);
-  const { connection, snapshot } = useLive(token, pace);
+  const [chosen, setRefresh] = useStored('refresh', DEFAULT_REFRESH);
+  const refresh = refreshOf(chosen.interval, chosen.window);
+  const { connection, snapshot } = useLive(token, refresh);
   const uploads = useUploads(snapshot?.stages ?? []);
   const main = useRef<HTMLElement>(null);
   const [section = '', subject] = route;
@@ -46,7 +46,7 @@ export function App() {
           <>
             <Trouble lost={connection === 'reconnecting'} snapshot={snapshot} />
             {snapshot?.readAt ? (
-              <View route={route} snapshot={snapshot} pace={pace} setPace={setPace} uploads={uploads} />
+              <View route={route} snapshot={snapshot} refresh={refresh} setRefresh={setRefresh} uploads={uploads} />
             ) : (
               !snapshot?.problem && <Loading what="the pipeline" />
             )}
@@ -78,8 +78,8 @@ function Trouble({ lost, snapshot }: { lost: boolean; snapshot: Snapshot | undef
 interface ViewProps {
   route: string[];
   snapshot: Snapshot;
-  pace: Pace;
-  setPace: (pace: Pace) => void;
+  refresh: Refresh;
+  setRefresh: (refresh: Refresh) => void;
   uploads: Uploads;
 }
 

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { Duplex, type Readable } from 'node:stream';
 import { splitLines } from '../../../shared/formats/split-lines.ts';
-import { asAscii } from '../../../shared/runs/messages.ts';
+import { asAscii } from '../../../shared/services/queues.ts';
 import type { Callers } from '../gateway/callers.ts';
 import type { FunctionUsage, Meter } from '../usage.ts';
 import { environmentOf, type LambdaFunction, type Surroundings } from './function.ts';

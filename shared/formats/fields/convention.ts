@@ -1,4 +1,4 @@
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import { quoted } from '../quoted.ts';
 
 export type DecimalMark = '.' | ',';

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { knownOptions } from '../../pipeline/definition-error.ts';
+import { knownOptions } from '../../graph/definition-error.ts';
 import { Misfit, valueOf, type Convention, type Reading } from './convention.ts';
 import { withoutInvisibles } from './invisible.ts';
 import type { LabelOptions } from './labels.ts';

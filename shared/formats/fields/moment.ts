@@ -1,4 +1,4 @@
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import { DAY } from './iso-text.ts';
 
 /** A date, with or without a time, as it is written. */

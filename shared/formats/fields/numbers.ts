@@ -1,4 +1,4 @@
-import { wholeNumber } from '../../pipeline/definition-error.ts';
+import { wholeNumber } from '../../graph/definition-error.ts';
 import { andThen, Doubtful, Misfit, type Convention, type Reading } from './convention.ts';
 import { rounded, scaled } from './exact-number.ts';
 import { defineField, type Field, type FieldOptions, type FieldType, type OrBlank } from './field.ts';

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { DefinitionError } from '../../pipeline/definition-error.ts';
-import type { Doubt } from '../doubts.ts';
+import { DefinitionError } from '../../graph/definition-error.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import { quoted } from '../quoted.ts';
 import { Doubtful, Misfit, type Convention } from './convention.ts';
 import { Field } from './field.ts';

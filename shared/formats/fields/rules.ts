@@ -1,4 +1,4 @@
-import { DefinitionError } from '../../pipeline/definition-error.ts';
+import { DefinitionError } from '../../graph/definition-error.ts';
 import { quoted } from '../quoted.ts';
 import { Misfit } from './convention.ts';
 

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import type { Field } from '../fields/field.ts';
 import { quoted } from '../quoted.ts';
 import type { ReadOptions } from '../read-options.ts';

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { toChecked, type Checked } from '../check-schema.ts';
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import { Doubtful, Misfit, valueOf } from '../fields/convention.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
 import type { Layout } from '../reading.ts';

@@ -1,6 +1,6 @@
 import { rejection, type Checked } from '../check-schema.ts';
 import { Digits } from '../digits.ts';
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import { quoted } from '../quoted.ts';
 import { valueAt, type MoneyColumn } from './money-columns.ts';
 

@@ -1,5 +1,5 @@
+import type { Doubt } from '../../records/doubts.ts';
 import { damagedRow, decode } from '../bytes/decode.ts';
-import type { Doubt } from '../doubts.ts';
 import type { Dialect, Row, Segment, Shape, Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { isBlankRecord } from './blank-record.ts';

@@ -1,4 +1,4 @@
-import type { Doubt } from '../doubts.ts';
+import type { Doubt } from '../../records/doubts.ts';
 import type { Field } from '../fields/field.ts';
 import { quoted } from '../quoted.ts';
 import type { Row, Table } from '../reading.ts';

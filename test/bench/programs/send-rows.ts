@@ -1,6 +1,7 @@
 import { SendMessageBatchCommand } from '@aws-sdk/client-sqs';
 import pMap from 'p-map';
-import { sourceFile } from '../../../functions/read/source-file.ts';
+import { sourceFile } from '../../../functions/engine/parcels/source-file.ts';
+import { s3Objects } from '../../../shared/services/s3.ts';
 import { s3, sqs } from './clients.ts';
 import { reader, rowsOf } from './retail-rules.ts';
 
@@ -12,7 +13,7 @@ const SENDS_AT_ONCE = 8;
 export async function handler({ Records }) {
   for (const { s3: upload } of Records.flatMap(({ body }) => JSON.parse(body).Records ?? [])) {
     const { key, size, eTag } = upload.object;
-    const file = sourceFile(s3, { bucket: upload.bucket.name, key, bytes: size, eTag });
+    const file = sourceFile(s3Objects(s3), { bucket: upload.bucket.name, key, bytes: size, eTag });
     await pMap(batchesOf(file, await reader.survey(file)), send, { concurrency: SENDS_AT_ONCE });
   }
 }

@@ -17,14 +17,14 @@ describe('the bottleneck', () => {
 });
 
 describe('the history', () => {
-  const pace = { interval: 2, window: 6 };
+  const refreshing = { interval: 2, window: 6 };
 
   it('spreads a parcel over the seconds that it took, and keeps each point as the window rolls', () => {
     const history = new History();
     const effort = { at: 1_003_500, ms: 4000, waitMs: 500, cpuMs: 2000, memoryMb: 90, bytesIn: 800, bytesOut: 400 };
     history.addCommit({ stage: 'price', counts: { in: 400 }, effort }, 1004);
 
-    expect(history.series(['price'], pace, 1004)).toMatchObject({
+    expect(history.series(['price'], refreshing, 1004)).toMatchObject({
       times: [998, 1000, 1002, 1004],
       values: {
         throughput: [[0, 0, 100, 100]],
@@ -36,7 +36,7 @@ describe('the history', () => {
         bytesOut: [[0, 0, 100, 100]],
       },
     });
-    expect(history.series(['price'], pace, 1007).values.throughput).toEqual([[0, 100, 100, 0]]);
+    expect(history.series(['price'], refreshing, 1007).values.throughput).toEqual([[0, 100, 100, 0]]);
   });
 
   it('holds a backlog until the next reading, and leaves a gap where nobody watched', () => {
@@ -44,7 +44,7 @@ describe('the history', () => {
     history.addBacklog({ price: backlogOf(3, 2) }, 1000);
     history.addBacklog({ price: backlogOf(1) }, 1004);
 
-    expect(history.series(['price'], pace, 1004).values.backlog).toEqual([[null, 5, 5, 1]]);
-    expect(history.series(['price'], pace, 1100).values.backlog).toEqual([[null, null, null, null]]);
+    expect(history.series(['price'], refreshing, 1004).values.backlog).toEqual([[null, 5, 5, 1]]);
+    expect(history.series(['price'], refreshing, 1100).values.backlog).toEqual([[null, null, null, null]]);
   });
 });

@@ -24,7 +24,10 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
   /** As a browser that has been here before, and has chosen the shortest interval. */
   async function open(path = '', { url } = web) {
     const { origin, hash } = new URL(url);
-    const stored = { 'millrace.token': hash.replace('#token=', ''), 'millrace.pace': '{"interval":1,"window":60}' };
+    const stored = {
+      'millrace.token': hash.replace('#token=', ''),
+      'millrace.refreshing': '{"interval":1,"window":60}',
+    };
     await tab.page.addInitScript((items) => Object.assign(localStorage, items), stored);
     await tab.page.goto(`${origin}/#/${path}`);
   }
@@ -208,7 +211,7 @@ describe.skipIf(!BROWSER)('the console in a browser', () => {
     await sees(connection(), 'Live');
   });
 
-  it('keeps the chosen charts and pace, and tells the time by the server’s clock', async () => {
+  it('keeps the chosen charts and refreshing, and tells the time by the server’s clock', async () => {
     await tab.page.clock.setFixedTime(0);
     await tab.page.goto(web.url);
     await role('button', 'CPU').click();

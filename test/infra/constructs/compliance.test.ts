@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
 import { InvalidPipeline } from '../../../infra/constructs/index.ts';
-import { chain, EDGES, ORDERS, READ_ONLY, stage, topologyOf } from './topologies.ts';
+import { chain, EDGES, ORDERS, READ_ONLY, stage, topologyOf, SOURCE, WAIT } from './topologies.ts';
 
 const require = createRequire(import.meta.url);
 const { AwsSolutionsChecks } = require('cdk-nag');
@@ -70,7 +70,7 @@ describe('checks', () => {
 });
 
 describe('limits', () => {
-  const APPROVAL = { kind: 'approval', waitSeconds: 60 };
+  const APPROVAL = { ...WAIT, waitSeconds: 60 };
 
   it.each([
     [34, 'plain', {}],
@@ -96,14 +96,14 @@ describe('limits', () => {
 
   it('refuses a variable that Lambda sets', () => {
     const settings = { environment: { AWS_REGION: 'eu-west-1' } };
-    expect(() => build(topologyOf(stage('read', { kind: 'read', prefix: '', settings })))).toThrow(
+    expect(() => build(topologyOf(stage('read', { ...SOURCE, prefix: '', settings })))).toThrow(
       new InvalidPipeline('Stage "read": Lambda sets AWS_REGION itself. Choose another name.'),
     );
   });
 
   it('counts environment in bytes, and names the stage that has too much', () => {
     const withText = (TEXT) =>
-      topologyOf(stage('read', { kind: 'read', prefix: '', settings: { environment: { TEXT } } }));
+      topologyOf(stage('read', { ...SOURCE, prefix: '', settings: { environment: { TEXT } } }));
     expect(() => build(withText('e'.repeat(3000)))).not.toThrow();
     expect(() => build(withText('é'.repeat(3000)))).toThrow(InvalidPipeline);
     expect(() => build(withText('e'.repeat(4000)))).toThrow(

@@ -1,6 +1,6 @@
 import { build } from './built-stack.ts';
 import { expect, it } from 'vitest';
-import { ORDERS, stage, topologyOf } from './topologies.ts';
+import { ORDERS, stage, topologyOf, SOURCE } from './topologies.ts';
 
 const { millrace, resources, all, idOf, propertiesOf, text } = build(ORDERS);
 const { inputBucket, workBucket, outputBucket, ledger, finishedTopic, approvalQueues } = millrace;
@@ -84,7 +84,7 @@ it("lets a state machine send to its own stage's queue and do nothing else", () 
 });
 
 it('does not let a wildcard in a prefix widen the grant', () => {
-  const built = build(topologyOf(stage('read', { kind: 'read', prefix: 'a*?/' })));
+  const built = build(topologyOf(stage('read', { ...SOURCE, prefix: 'a*?/' })));
   expect(JSON.stringify(built.all('AWS::IAM::Policy'))).toContain('.Arn>/a${*}${?}/*"');
 });
 

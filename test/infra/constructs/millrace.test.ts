@@ -1,9 +1,9 @@
 import { addPipeline, build, newStack, synthesized } from './built-stack.ts';
 import { NestedStack } from 'aws-cdk-lib/core';
 import { describe, expect, it } from 'vitest';
-import { DEPLOYMENT_OUTPUT_DESCRIPTION, MAX_RECEIVES } from '../../../shared/runs/deployment.ts';
-import { ENVIRONMENT } from '../../../shared/runs/environment.ts';
-import { ORDERS, READ_ONLY, stage, topologyOf } from './topologies.ts';
+import { DEPLOYMENT_OUTPUT_DESCRIPTION, MAX_RECEIVES } from '../../../shared/ledger/deployment.ts';
+import { ENVIRONMENT } from '../../../shared/ledger/environment.ts';
+import { ORDERS, READ_ONLY, stage, topologyOf, SOURCE } from './topologies.ts';
 
 const { millrace, resources, outputs, all, idOf, propertiesOf, text } = build(ORDERS, { logRetention: 7 });
 const triggerOf = (queue) =>
@@ -85,7 +85,7 @@ describe('stages', () => {
 
   it("keeps a stage's own NODE_OPTIONS", () => {
     const settings = { environment: { NODE_OPTIONS: '--no-deprecation' } };
-    const built = build(topologyOf(stage('read', { kind: 'read', prefix: '', settings })));
+    const built = build(topologyOf(stage('read', { ...SOURCE, prefix: '', settings })));
     const { Variables } = built.propertiesOf(built.millrace.functionOf('read')).Environment;
     expect(Variables.NODE_OPTIONS).toBe('--enable-source-maps --no-deprecation');
   });
@@ -146,7 +146,7 @@ describe('storage', () => {
     ['', undefined],
     ['year=2026/new files/', 'year%3D2026/new+files/'],
   ])('spells the prefix "%s" as S3 expects', (prefix, filter) => {
-    const built = build(topologyOf(stage('read', { kind: 'read', prefix })));
+    const built = build(topologyOf(stage('read', { ...SOURCE, prefix })));
     const [route] = built.propertiesOf(built.millrace.inputBucket).NotificationConfiguration.QueueConfigurations;
     expect(route.Filter?.S3Key.Rules[0].Value).toBe(filter);
   });

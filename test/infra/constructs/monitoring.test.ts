@@ -1,6 +1,6 @@
 import { build } from './built-stack.ts';
 import { describe, expect, it } from 'vitest';
-import { METRIC_NAMESPACE, PIPELINE_METRICS, STAGE_METRICS } from '../../../shared/runs/metrics.ts';
+import { METRIC_NAMESPACE, PIPELINE_METRICS, STAGE_METRICS } from '../../../shared/ledger/metrics.ts';
 import { ORDERS, READ_ONLY } from './topologies.ts';
 
 const orders = build(ORDERS);

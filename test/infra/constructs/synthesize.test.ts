@@ -30,9 +30,9 @@ it('gives each function the pipeline and the handler of its kind, and the widget
   expect(functions).toHaveLength(topology.stages.length + 4);
   for (const lambda of functions) {
     const name = variablesOf(lambda).MILLRACE_STAGE;
-    const kind = topology.stages.find((stage) => stage.name === name)?.kind ?? name;
+    const kind = topology.stages.find((stage) => stage.name === name)?.primitive ?? name;
     const sources = sourcesOf(lambda.Metadata['aws:asset:path']);
-    expect(sources).toContain(`millrace/functions/${kind}/handler.ts`);
+    expect(sources).toContain(`millrace/functions/handlers/${kind}/handler.ts`);
     expect(sources.includes('pipeline.ts')).toBe(kind !== 'widget');
   }
 });

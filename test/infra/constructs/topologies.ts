@@ -1,12 +1,16 @@
 import { z } from 'zod';
 import { fileTable, pipeline } from '../../../shared/index.ts';
-import type { Topology } from '../../../shared/pipeline/topology.ts';
+import type { Topology } from '../../../shared/graph/description.ts';
 
 const DEFAULTS = { memoryMb: 1024, timeoutSeconds: 60, environment: {} };
+export const SOURCE = { primitive: 'source', kind: 'read' };
+export const WAIT = { primitive: 'wait', kind: 'approval' };
 
 export function stage(name, { next = [], settings = {}, ...role } = {}) {
   return {
+    primitive: 'steps',
     kind: 'stage',
+    needs: {},
     ...role,
     name,
     next,
@@ -21,13 +25,13 @@ export function topologyOf(...stages): Topology {
 
 /** One stage of each kind. */
 export const ORDERS = topologyOf(
-  stage('read', { kind: 'read', prefix: 'inbox/', next: ['price'] }),
+  stage('read', { ...SOURCE, prefix: 'inbox/', next: ['price'] }),
   stage('price', {
     next: ['review', 'totals'],
     settings: { concurrency: 20, memoryMb: 2048, timeoutSeconds: 400, environment: { CURRENCY: 'GBP' } },
   }),
-  stage('review', { kind: 'approval', waitSeconds: 259_200, next: ['totals'] }),
-  stage('totals', { kind: 'reduce' }),
+  stage('review', { ...WAIT, waitSeconds: 259_200, next: ['totals'] }),
+  stage('totals', { primitive: 'gather', kind: 'reduce', role: 'folds' }),
 );
 
 const same = (record) => record;
@@ -43,7 +47,7 @@ export const EDGES = pipeline('edges', (p) => {
   p.files().write('kept', 'files');
 }).topology;
 
-export const READ_ONLY = topologyOf(stage('read', { kind: 'read', prefix: '' }));
+export const READ_ONLY = topologyOf(stage('read', { ...SOURCE, prefix: '' }));
 
 /** A reader and then more of `role`, `length` stages in all, each with the longest name allowed. */
 export function chain(length, role = {}) {
@@ -51,7 +55,7 @@ export function chain(length, role = {}) {
   return topologyOf(
     ...names.map((name, index) =>
       stage(name, {
-        ...(index === 0 ? { kind: 'read', prefix: 'inbox/' } : role),
+        ...(index === 0 ? { ...SOURCE, prefix: 'inbox/' } : role),
         next: names.slice(index + 1, index + 2),
       }),
     ),

@@ -1,4 +1,4 @@
-import { Doubts } from '../../../shared/formats/doubts.ts';
+import { Doubts } from '../../../shared/records/doubts.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 
 /** A file in memory that arrives in chunks of the given size, or in two that meet at `splitAt`. */

@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
 import { pipeline, Rejection } from '../../../shared/index.ts';
-import { Deferral } from '../../../shared/steps/deferral.ts';
-import { runSteps } from '../../../shared/steps/run-steps.ts';
-import { withPolicy } from '../../../shared/steps/with-policy.ts';
+import { Deferral } from '../../../shared/steps/running/attempt.ts';
+import { runSteps } from '../../../shared/steps/running/run-steps.ts';
+import { withPolicy } from '../../../shared/steps/running/with-policy.ts';
 import { range } from '../../support/results.ts';
 
 const logger = { debug() {}, info() {}, warn() {}, error() {} };
@@ -12,15 +12,15 @@ const logger = { debug() {}, info() {}, warn() {}, error() {} };
 /** Gives each record's setback, or else its endings: the value of one that passed, and the reason of any other. */
 async function fates(values, chain, { inFlight = 10, ...surroundings } = {}) {
   const defined = pipeline('test', (p) => p.read().stage('work', chain).discard('seen'));
-  const steps = defined.stageOfKind('stage', 'work').steps.map((step) => ({ name: step.name, run: withPolicy(step) }));
+  const steps = defined.stage('work').steps.map((step) => ({ name: step.name, run: withPolicy(step) }));
   const entries = values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
   const later = Date.now() + 60_000;
   const usual = { logger, measured: new Map(), scope: { stage: 'price', root: '' }, lastStart: later, deadline: later };
 
   const { signal } = new AbortController();
-  const trips = await runSteps(entries, steps, inFlight, { ...usual, signal, ...surroundings });
+  const tasks = await runSteps(entries, steps, inFlight, { ...usual, signal, ...surroundings });
   const shown = ({ kind, value, reason }) => (kind === 'passed' ? value : `${kind}: ${reason}`);
-  return trips.map(({ setback, endings }) => setback ?? endings.map(shown));
+  return tasks.map(({ setback, endings }) => setback ?? endings.map(shown));
 }
 
 const parts = (count) => range(count);
@@ -124,7 +124,7 @@ it('leaves a long wait for a retry to the queue', async () => {
 describe('records that share something', () => {
   const stepsOf = (chain) =>
     pipeline('test', (p) => p.read().stage('work', chain).discard('seen'))
-      .stageOfKind('stage', 'work')
+      .stage('work')
       .steps.map((step) => ({ name: step.name, run: withPolicy(step), batches: 'batching' in step.step }));
   const entriesOf = (values) => values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
 
@@ -143,7 +143,7 @@ describe('records that share something', () => {
     let slots = 0;
     const limited = () => nextTurn().then(() => slots-- > 0 || raise(new Deferral(1000)));
     const steps = stepsOf((all) => all.flatMap(parts).tap(limited));
-    const ended = (trips) => trips.filter(({ setback }) => !setback).length;
+    const ended = (tasks) => tasks.filter(({ setback }) => !setback).length;
 
     slots = 9;
     const first = await run(entriesOf([4, 4, 4]), steps);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pipeline, Rejection } from 'millrace';
 import { runStage } from 'millrace/testing';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { BatchSize } from '../../../shared/steps/batch-size.ts';
+import { BatchSize } from '../../../shared/steps/running/batch-size.ts';
 import { seededRandom } from '../../../infra/local/faults/chaos.ts';
 import { range } from '../../support/results.ts';
 

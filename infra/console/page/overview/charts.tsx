@@ -1,4 +1,4 @@
-import { INTERVALS, WINDOWS, type Pace } from '../../pace.ts';
+import { INTERVALS, WINDOWS, type Refresh } from '../../refresh.ts';
 import type { Metric, Snapshot } from '../../protocol.ts';
 import { duration } from '../format.ts';
 import { Choice } from '../parts/choice.tsx';
@@ -13,18 +13,18 @@ const nameOf = (seconds: number) => duration(seconds * 1000);
 
 interface ChartsProps {
   snapshot: Snapshot;
-  pace: Pace;
-  setPace: (pace: Pace) => void;
+  refresh: Refresh;
+  setRefresh: (refresh: Refresh) => void;
 }
 
-export function Charts({ snapshot: { series, stages }, pace, setPace }: ChartsProps) {
+export function Charts({ snapshot: { series, stages }, refresh, setRefresh }: ChartsProps) {
   const [hidden, setHidden] = useStored<Metric[]>('hidden-charts', []);
   const shown = ALL.filter((metric) => !hidden.includes(metric));
   const names = stages.map(({ name }) => name);
 
-  function choiceOf(setting: keyof Pace, label: string, choices: number[]) {
-    const choose = (seconds: number) => setPace({ ...pace, [setting]: seconds });
-    return <Choice label={label} value={pace[setting]} choices={choices} nameOf={nameOf} onChoose={choose} />;
+  function choiceOf(setting: keyof Refresh, label: string, choices: number[]) {
+    const choose = (seconds: number) => setRefresh({ ...refresh, [setting]: seconds });
+    return <Choice label={label} value={refresh[setting]} choices={choices} nameOf={nameOf} onChoose={choose} />;
   }
 
   return (

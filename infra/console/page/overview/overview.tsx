@@ -1,4 +1,4 @@
-import type { Pace } from '../../pace.ts';
+import type { Refresh } from '../../refresh.ts';
 import type { Snapshot } from '../../protocol.ts';
 import { count } from '../format.ts';
 import { Figures } from '../parts/figures.tsx';
@@ -9,12 +9,12 @@ import { Graph } from './graph.tsx';
 
 interface OverviewProps {
   snapshot: Snapshot;
-  pace: Pace;
-  setPace: (pace: Pace) => void;
+  refresh: Refresh;
+  setRefresh: (refresh: Refresh) => void;
   uploads: Uploads;
 }
 
-export function Overview({ snapshot, pace, setPace, uploads }: OverviewProps) {
+export function Overview({ snapshot, refresh, setRefresh, uploads }: OverviewProps) {
   return (
     <>
       <div class="title">
@@ -26,7 +26,7 @@ export function Overview({ snapshot, pace, setPace, uploads }: OverviewProps) {
       </div>
       <Figures sums={snapshot.sums} waiting={snapshot.approvals.waiting} />
       <Graph snapshot={snapshot} />
-      <Charts snapshot={snapshot} pace={pace} setPace={setPace} />
+      <Charts snapshot={snapshot} refresh={refresh} setRefresh={setRefresh} />
     </>
   );
 }

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { hasEnded, type Report } from '../../../../shared/runs/report.ts';
+import { hasEnded, type Report } from '../../../../shared/records/report.ts';
 import { Confirm } from '../parts/confirm.tsx';
 import { pathOf } from '../state/address.ts';
 import { call } from '../state/api.ts';

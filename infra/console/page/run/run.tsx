@@ -1,4 +1,4 @@
-import { hasEnded } from '../../../../shared/runs/report.ts';
+import { hasEnded } from '../../../../shared/records/report.ts';
 import type { RunDetail, RunRow, Snapshot } from '../../protocol.ts';
 import { bytes, count, dateAndTime, fileName } from '../format.ts';
 import { Badge } from '../parts/badge.tsx';

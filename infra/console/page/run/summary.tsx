@@ -1,4 +1,4 @@
-import { REPORT_FILE } from '../../../../shared/runs/report.ts';
+import { REPORT_FILE } from '../../../../shared/records/report.ts';
 import type { RunDetail } from '../../protocol.ts';
 import { count, outputOf } from '../format.ts';
 import { Icon } from '../parts/icon.tsx';

@@ -19,7 +19,7 @@ export function useUploads(stages: StageShape[]) {
   const [chosen, choose] = useState<string>();
   // One at a time, because a browser has only six connections and the rest of the page needs some.
   const [line] = useState({ last: Promise.resolve() });
-  const readers = stages.filter(({ kind }) => kind === 'read').map(({ name }) => name);
+  const readers = stages.filter(({ takesUploads }) => takesUploads).map(({ name }) => name);
   const to = readers.find((name) => name === chosen) ?? readers[0];
 
   async function send(file: File, reader: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Pace } from '../../pace.ts';
+import type { Refresh } from '../../refresh.ts';
 import { WRONG_TOKEN, type Snapshot } from '../../protocol.ts';
 
 export type Connection = 'connecting' | 'live' | 'reconnecting' | 'refused';
@@ -10,7 +10,7 @@ const SLOWEST_RETRY_MS = 5000;
 const OVERDUE_MS = 10_000;
 
 /** The latest snapshot, over a WebSocket that reconnects by itself. The snapshot outlasts a lost connection. */
-export function useLive(token: string, { interval, window }: Pace) {
+export function useLive(token: string, { interval, window }: Refresh) {
   const [connection, setConnection] = useState<Connection>('connecting');
   const [snapshot, setSnapshot] = useState<Snapshot>();
 

@@ -1,0 +1,92 @@
+import pMap, { pMapIterable } from 'p-map';
+import { csvHeader, csvLine } from '../../../shared/formats/writers.ts';
+import { unitsFile, unitsKeyOf } from '../../../shared/ledger/output-units.ts';
+import type { RunRef } from '../../../shared/ledger/parcel.ts';
+import { itemsOf, joinPieces } from '../../../shared/ledger/pieces.ts';
+import { resultsPrefix } from '../../../shared/records/report.ts';
+import type { PieceRef } from '../../../shared/ledger/slices.ts';
+import type { Tally } from '../../../shared/ledger/tally.ts';
+import type { BlobPlace } from '../../../shared/records/blob-ref.ts';
+import type { ObjectStore } from '../../../shared/services/objects.ts';
+import { nameGiver, type ListedFile } from '../../../shared/formats/listed-files.ts';
+import type { Output } from '../../../shared/stages/output.ts';
+import { cellsIn, findsItsColumns } from '../../../shared/stages/output.ts';
+import { unitsWanted, variable, type Runtime } from '../runtime.ts';
+
+const CONTENT_TYPES = { jsonl: 'application/jsonl', files: 'application/jsonl', csv: 'text/csv; charset=utf-8' };
+const AT_ONCE = { files: 3, groups: 4, pieces: 8, copies: 16 };
+
+/** Joins each output's pieces in source order, streaming, and gives the names of the files. */
+export async function writeOutputs(run: RunRef, tally: Tally, runtime: Runtime): Promise<string[]> {
+  const { objects, work } = runtime;
+  const bucket = variable(runtime, 'outputBucket');
+  const prefix = resultsPrefix(run.id, run.revision);
+
+  function joined<Part>(groups: PieceRef[][], join: (pieces: Buffer[]) => Part): AsyncIterable<Part> {
+    const fetch = (group: PieceRef[]) =>
+      pMap(group, ({ body, span }) => work.read(body, span), { concurrency: AT_ONCE.pieces });
+    return pMapIterable(groups, async (group) => join(await fetch(group)), { concurrency: AT_ONCE.groups });
+  }
+
+  async function write({ output, file, pieces }: ReturnType<Tally['files']>[number]): Promise<string> {
+    const groups = tally.pieces.get(pieces) ?? [];
+    const text = () => joined(groups, joinPieces);
+    const bytes = groups.flat().reduce((sum, { span: [start, end] }) => sum + end - start, 0);
+    const upload = (key: string, content: AsyncIterable<Buffer | string>) =>
+      objects.upload({ bucket, key }, content, CONTENT_TYPES[output.format], bytes);
+
+    const isFolder = output.format === 'files';
+    await upload(
+      prefix + file,
+      isFolder ? copyFiles(text(), { bucket, key: `${prefix}${output.name}/` }, objects) : contentOf(output, text),
+    );
+    if (unitsWanted(runtime).includes(output.name))
+      await upload(unitsKeyOf(prefix + file), unitsFile(joined(groups, itemsOf)));
+    return file;
+  }
+
+  return pMap(tally.files(), write, { concurrency: AT_ONCE.files, stopOnError: false });
+}
+
+async function* contentOf(output: Output, text: () => AsyncIterable<Buffer>): AsyncGenerator<Buffer | string> {
+  if (!findsItsColumns(output)) {
+    if (output.columns) yield `${csvHeader(output.columns, !output.unguarded)}\n`;
+    return yield* text();
+  }
+
+  const found = new Set<string>();
+  for await (const part of text()) for (const cells of cellsIn(part)) for (const name of cells.keys()) found.add(name);
+  if (found.size === 0) return;
+
+  const columns = [...found];
+  yield `${csvHeader(columns, !output.unguarded)}\n`;
+  for await (const part of text()) {
+    yield cellsIn(part)
+      .map((cells) => `${csvLine(cells, columns)}\n`)
+      .join('');
+  }
+}
+
+/** Copies an output's files into its folder, and gives the text that lists them. */
+async function* copyFiles(
+  listed: AsyncIterable<Buffer>,
+  folder: BlobPlace,
+  objects: ObjectStore,
+): AsyncGenerator<string> {
+  const nameFor = nameGiver();
+
+  async function copy({ name, bytes, place }: ListedFile): Promise<string> {
+    await objects.copy(place, { ...folder, key: folder.key + name });
+    return `${JSON.stringify({ name, bytes })}\n`;
+  }
+
+  for await (const part of listed) {
+    const files = part
+      .toString()
+      .split('\n')
+      .slice(0, -1)
+      .map((line): ListedFile => JSON.parse(line));
+    const named = files.map((file) => ({ ...file, name: nameFor(file.name) }));
+    yield (await pMap(named, copy, { concurrency: AT_ONCE.copies })).join('');
+  }
+}

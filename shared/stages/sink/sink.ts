@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import { DefinitionError, knownOptions } from '../../graph/definition-error.ts';
+import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
+import { keyIfAny } from '../../records/keys.ts';
+import { nameSteps, type StepOptions } from '../../steps/policy.ts';
+import type { Resources, Used } from '../../steps/resource.ts';
+import type { StepFunction } from '../../steps/step.ts';
+import { Steps } from '../../steps/steps.ts';
+import { gatherStage, type Draft } from '../draft.ts';
+import type { Gather } from '../gather.ts';
+import type { Stage } from '../primitives.ts';
+import { passOn } from '../roots.ts';
+import { STAGE_OPTIONS, stepsStage, usesOf, type StageOptions } from '../stage/stage.ts';
+
+export interface EndOptions<T, Given extends Resources = Resources> extends StageOptions<Given> {
+  /** @default the pipeline's defaults. A table or a queue also gets 10 attempts. */
+  policy?: StepOptions<T, unknown, Used<Given>>;
+}
+
+export interface SinkOptions<T, Given extends Resources = Resources> extends EndOptions<T, Given> {
+  /**
+   * Delivers in source order: the whole run, or each key's records, with keys side by side. Delivery then starts when
+   * all of the run's records have got here, and a record that fails holds back those that follow it.
+   * @default any order, many at once
+   */
+  ordered?: boolean | ((record: T) => string | number);
+}
+
+const USUAL_LANES = 16;
+const MOST_LANES = 100;
+
+export function sinkStage(draft: Draft, name: string, take: StepFunction<never, unknown, never>, given: object): Stage {
+  const where = `Stage "${name}"`;
+  const { policy, ordered = false, ...options }: SinkOptions<unknown> = given;
+  knownOptions(where, given, [...STAGE_OPTIONS, 'policy', 'ordered']);
+  const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tap(take, policy));
+  if (ordered === false) return stepsStage(draft, name, options, declared);
+
+  knownOptions(`${where}, which is ordered`, given, [...FUNCTION_OPTIONS, 'uses', 'policy', 'ordered']);
+  if (ordered !== true && typeof ordered !== 'function') {
+    throw new DefinitionError(`${where}: ordered must be true, false or a function that gives a record's key.`);
+  }
+
+  const orderKey = ordered === true ? () => '' : ordered;
+  const lanes = ordered === true ? 1 : Math.min(MOST_LANES, options.concurrency ?? USUAL_LANES);
+  // Within a slice each key is in one lane, and a lane's parcel splits only into a chain.
+  const laneOf = (record: unknown) =>
+    createHash('sha256')
+      .update(String(keyIfAny(orderKey, record)))
+      .digest()
+      .readUInt32BE() % lanes;
+  const gather: Gather = { role: 'keeps', manner: 'order', orderKey, cut: (slice) => passOn(slice, { laneOf }) };
+  const steps = nameSteps(where, declared, draft.defaults);
+  return {
+    ...gatherStage(name, options, 'delivers in order', gather),
+    steps,
+    uses: usesOf(where, options.uses, draft),
+  };
+}

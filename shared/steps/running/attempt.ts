@@ -1,0 +1,193 @@
+import { createHash } from 'node:crypto';
+import { BlobRef } from '../../records/blob-ref.ts';
+import type { Doubt } from '../../records/doubts.ts';
+import { hasOrigin, type Amount, type Position } from '../../records/entry.ts';
+import type { RunContext, StepContext, StepLogger } from '../step.ts';
+import { measure, type Measured } from '../step-metrics.ts';
+import type { StepServices } from './step-services.ts';
+import type { Task } from './task.ts';
+
+/** The time that an invocation has for records. */
+export interface TimeLimits {
+  /** When no more records are started, in epoch milliseconds. */
+  lastStart: number;
+  /** When records that are still under way are given up. */
+  deadline: number;
+  signal: AbortSignal;
+}
+
+/** What all records of one parcel share while their steps run. */
+export interface Surroundings extends TimeLimits {
+  run: RunContext;
+  logger: StepLogger;
+  measured: Measured;
+  uses: unknown;
+  services: StepServices;
+  /** Whether a stage before this one reads money, and whether this one has to know the amounts that were read. */
+  money?: { arrives: boolean; notes: boolean } | undefined;
+  /** Tell this run and stage, and this root parcel, from all others. They are the same on every delivery. */
+  scope: { stage: string; root: string };
+}
+
+/** One try of one step on one record. There are millions of these, so everything costly is made on demand. */
+export class Attempt implements StepContext {
+  readonly #around: Surroundings;
+  readonly #task: Task;
+  readonly #step: string;
+  readonly #path: string;
+  #controller: AbortController | undefined;
+  #batch: Attempt[] | undefined;
+
+  constructor(around: Surroundings, task: Task, step: string, path: string) {
+    this.#around = around;
+    this.#task = task;
+    this.#step = step;
+    this.#path = path;
+  }
+
+  get run(): RunContext {
+    return this.#around.run;
+  }
+
+  get logger(): StepLogger {
+    return this.#around.logger;
+  }
+
+  get uses(): unknown {
+    return this.#around.uses;
+  }
+
+  get services(): StepServices {
+    return this.#around.services;
+  }
+
+  get metric(): StepContext['metric'] {
+    return (name, value, unit) => measure(this.#around.measured, name, value, unit);
+  }
+
+  get line(): number | null {
+    return this.#task.entry.line || null;
+  }
+
+  get position(): Position {
+    return this.#task.entry;
+  }
+
+  get attempt(): number {
+    return 1 + (this.#task.tries?.[this.#place] ?? 0);
+  }
+
+  get idempotencyKey(): string {
+    const { stage, root } = this.#around.scope;
+    const record = hasOrigin(this.#path) ? '' : `${root}/${this.#task.entry.row}`;
+    return createHash('sha256').update(`${stage}/${record}/${this.#place}`).digest('hex').slice(0, 32);
+  }
+
+  get idempotencyKeys(): string[] {
+    return (this.#batch ?? [this]).map((attempt) => attempt.idempotencyKey);
+  }
+
+  get signal(): AbortSignal {
+    return this.#control().signal;
+  }
+
+  get cleanUp(): (hook: () => unknown) => void {
+    return (hook) => this.#task.onEnd(hook);
+  }
+
+  get open(): StepContext['open'] {
+    return (blob) => {
+      if (!(blob instanceof BlobRef)) throw new TypeError('open() takes a blob that came from files() or store().');
+      this.throwIfOver();
+      const stream = this.services.openBlob(blob);
+      this.#task.onEnd(() => stream.destroy());
+      return stream;
+    };
+  }
+
+  get store(): StepContext['store'] {
+    return (content, contentType) => this.services.storeBlob(content, contentType);
+  }
+
+  /** Undefined when no money has been read on the record's way. */
+  get amounts(): Amount[] | undefined {
+    return this.#task.amountsAt(this.#path) ?? (this.#around.money?.arrives ? [] : undefined);
+  }
+
+  addAmounts(amounts: Amount[]): void {
+    this.#task.keepAmounts(this.#path, [...(this.amounts ?? []), ...amounts]);
+  }
+
+  /** Has the run's report warn of this, unless the record fails or goes round again. */
+  doubt(doubt: Doubt): void {
+    (this.#task.doubts ??= []).push(doubt);
+  }
+
+  /** The largest batch that the record may join, once it has been in one that threw. */
+  get batchLimit(): number | undefined {
+    return this.#task.tries?.[`${this.#place}/batch`];
+  }
+
+  limitBatch(size: number): void {
+    this.#task.tries = { ...this.#task.tries, [`${this.#place}/batch`]: size };
+  }
+
+  /** A record that stood in line did not have the whole invocation, and so is not known to be too slow. */
+  noteWait(): void {
+    this.#task.note('stood in line');
+  }
+
+  /** The context of one call for all of these. */
+  leading(batch: Attempt[]): Attempt {
+    const leader = this.afresh();
+    leader.#batch = batch;
+    return leader;
+  }
+
+  abort(reason: unknown): void {
+    this.#control().abort(reason);
+  }
+
+  /** Counts this attempt as spent. */
+  next(): Attempt {
+    this.#task.note(this.#place);
+    return this.afresh();
+  }
+
+  afresh(): Attempt {
+    return new Attempt(this.#around, this.#task, this.#step, this.#path);
+  }
+
+  /** How long it may still wait for something before it should leave that to another invocation. */
+  get timeLeftMs(): number {
+    return this.#around.lastStart - Date.now();
+  }
+
+  get isOver(): boolean {
+    return this.#task.aborted;
+  }
+
+  throwIfOver(): void {
+    this.#task.throwIfAborted();
+  }
+
+  get #place(): string {
+    return `${this.#path}/${this.#step}`;
+  }
+
+  #control(): AbortController {
+    this.#controller ??= this.#task.newController();
+    return this.#controller;
+  }
+}
+
+/** The record is to come round again, through the queue. */
+export class Deferral extends Error {
+  override readonly name = 'Deferral';
+  readonly delayMs: number;
+
+  constructor(delayMs: number) {
+    super('The record goes round again.');
+    this.delayMs = delayMs;
+  }
+}

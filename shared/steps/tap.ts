@@ -1,5 +1,0 @@
-import type { Step, StepFunction } from './step.ts';
-
-export function tap<T>(effect: StepFunction<T, unknown>): Step {
-  return { kind: 'tap', call: effect, conclude: (_, record) => record };
-}
