@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import pMap from 'p-map';
 import type { Client, Receipt } from '../../shared/client/index.ts';
 import { EXIT } from './exit-codes.ts';
-import type { OperatorOptions } from './operator-command.ts';
+import { operatorCommand, type OperatorOptions } from './operator-command.ts';
 import { replyOption } from './reply-option.ts';
 import { connectTarget } from './target.ts';
 import { print, printJson, say } from './terminal.ts';
@@ -20,7 +20,7 @@ interface Options extends OperatorOptions {
 const AT_ONCE = 8;
 
 /** Makes a command give one decision to the approvals that it is told. */
-export function deciding(decision: Decision, command: Command): void {
+function deciding(decision: Decision, command: Command): void {
   if (decision === 'approve') command.addOption(replyOption());
   command
     .argument('[approval...]', 'IDs, as "millrace approvals" lists them')
@@ -58,4 +58,12 @@ function describeReceipt({ result, decision, problem = 'there is no such approva
   if (!decision) return `not decided: ${problem}`;
   if (result === 'accepted') return decision.outcome;
   return `not decided: it was already ${decision.outcome}${decision.by === null ? '' : ` by ${decision.by}`}`;
+}
+
+export function addApprove(program: Command): void {
+  deciding('approve', operatorCommand(program, 'approve', 'let held records go on'));
+}
+
+export function addReject(program: Command): void {
+  deciding('reject', operatorCommand(program, 'reject', 'refuse held records'));
 }

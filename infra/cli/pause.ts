@@ -11,3 +11,12 @@ export function addPause(program: Command): void {
       printControls(await client.pause(stages.length > 0 ? stages : undefined), options.json);
     });
 }
+
+export function addResume(program: Command): void {
+  operatorCommand(program, 'resume', 'let paused stages take parcels again')
+    .argument('[stage...]', 'the stages to resume (default: all)')
+    .action(async (stages: string[], options: OperatorOptions) => {
+      const client = await connectTarget(options);
+      printControls(await client.resume(stages.length > 0 ? stages : undefined), options.json);
+    });
+}

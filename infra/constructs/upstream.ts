@@ -1,9 +1,8 @@
-import { SubscriptionFilter } from 'aws-cdk-lib/aws-sns';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { SubscriptionFilter, type ITopic } from 'aws-cdk-lib/aws-sns';
 import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Stack } from 'aws-cdk-lib/core';
 import type { Topology } from '../../shared/graph/description.ts';
-import type { IBucket } from 'aws-cdk-lib/aws-s3';
-import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { InvalidPipeline } from '../bundling/invalid-pipeline.ts';
 import type { Dataflow } from './dataflow.ts';

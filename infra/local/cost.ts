@@ -1,5 +1,5 @@
 import { PRICES } from './prices.ts';
-import { readStandingResources } from './standing-resources.ts';
+import { readIdleResources } from './idle-resources.ts';
 import type { Template } from './template/assembly.ts';
 import type { FunctionUsage, Usage } from './usage.ts';
 
@@ -66,14 +66,14 @@ export function estimateCost(usage: Usage): CostEstimate {
  * const { totalUsd } = idleCostPerMonth(readAssembly(assemblyDir, stackName).template);
  */
 export function idleCostPerMonth(template: Template): CostEstimate {
-  const standing = readStandingResources(template);
+  const idle = readIdleResources(template);
   return estimate([
-    line('Polling of empty queues', standing.polledQueues, 'queues', EMPTY_POLLS_A_MONTH * PRICES.sqsRequest),
-    line('Alarms', standing.alarmMetrics, 'watched metrics', PRICES.alarmMetricMonth),
-    line('Composite alarms', standing.compositeAlarms, 'alarms', PRICES.compositeAlarmMonth),
-    line('Dashboards', standing.dashboards, 'dashboards', PRICES.dashboardMonth),
-    line('KMS keys', standing.keys, 'keys', PRICES.kmsKeyMonth),
-    line('Custom metrics, if used every hour', standing.customMetrics, 'metrics', PRICES.metricMonth),
+    line('Polling of empty queues', idle.polledQueues, 'queues', EMPTY_POLLS_A_MONTH * PRICES.sqsRequest),
+    line('Alarms', idle.alarmMetrics, 'watched metrics', PRICES.alarmMetricMonth),
+    line('Composite alarms', idle.compositeAlarms, 'alarms', PRICES.compositeAlarmMonth),
+    line('Dashboards', idle.dashboards, 'dashboards', PRICES.dashboardMonth),
+    line('KMS keys', idle.keys, 'keys', PRICES.kmsKeyMonth),
+    line('Custom metrics, if used every hour', idle.customMetrics, 'metrics', PRICES.metricMonth),
   ]);
 }
 

@@ -50,12 +50,12 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
 
   const [source, ...gathers] = progress.plan.feeds as [Feed, ...Feed[]];
   const events: TraceEvent[] = [];
-  const standing: TraceEvent[] = [];
+  const current: TraceEvent[] = [];
 
   async function follow(slice: Slice, feed: Feed): Promise<void> {
     for await (const event of new SliceTrace(slice, line, services).events(ref, feed)) {
       if (events.push(event) > MOST_EVENTS) break;
-      if (event.kind !== 'failed' || event.revision === slice.head.revision) standing.push(event);
+      if (event.kind !== 'failed' || event.revision === slice.head.revision) current.push(event);
     }
   }
 
@@ -76,7 +76,7 @@ export async function trace(run: RunItem, line: number, services: Services): Pro
   }
 
   const whileHeldBack = hasEnded(runStatus) ? 'failed' : runStatus;
-  const outcome = heldBack ? whileHeldBack : (outcomeOf(standing, gathers) ?? (reached ? 'absent' : 'unread'));
+  const outcome = heldBack ? whileHeldBack : (outcomeOf(current, gathers) ?? (reached ? 'absent' : 'unread'));
   const story = { events: events.slice(0, MOST_EVENTS), truncated: events.length > MOST_EVENTS };
   return { runId: ref.id, source: ref.source.key, line, runStatus, outcome, text: OUTCOMES[outcome], ...story };
 }

@@ -10,9 +10,18 @@ import { parseJsonLines, parseJsonValues } from './json/parse-json.ts';
 import type { JsonReading } from './json/settle-long-numbers.ts';
 import { LIMITS, sizeInWords } from './limits.ts';
 import { parseLines } from './parse-lines.ts';
-import { UnreadableFile } from './reading.ts';
 import type { ReadOptions } from './read-options.ts';
-import type { Cursor, Layout, Row, Segment, SegmentLimits, Shape, SourceFile, TextStorage } from './reading.ts';
+import {
+  UnreadableFile,
+  type Cursor,
+  type Layout,
+  type Row,
+  type Segment,
+  type SegmentLimits,
+  type Shape,
+  type SourceFile,
+  type TextStorage,
+} from './reading.ts';
 import { checkerFor, type Checker } from './schema/checker.ts';
 import { columnsOf, type Columns } from './schema/columns.ts';
 import { keyMatcher } from './schema/match-keys.ts';

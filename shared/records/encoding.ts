@@ -56,15 +56,6 @@ export function decodeEntries(bytes: Buffer): Entry[] {
   return lines.length === 1 ? decodeBlock(lines[0]!) : lines.flatMap(decodeBlock);
 }
 
-/**
- * The entry as it would be on the other side of a queue.
- *
- * @throws Untravellable
- */
-export function copyOf(entry: Entry): Entry {
-  return decodeEntries(encodeEntries([entry]))[0]!;
-}
-
 function decodeBlock(json: string): Entry[] {
   const { rows, lines, paths, notes, keys, columns: packed }: Block = JSON.parse(json);
   const columns = packed.map(unpackColumn);

@@ -1,16 +1,15 @@
 import pMap, { pMapIterable } from 'p-map';
+import { nameGiver, type ListedFile } from '../../../shared/formats/listed-files.ts';
 import { csvHeader, csvLine } from '../../../shared/formats/writers.ts';
 import { unitsFile, unitsKeyOf } from '../../../shared/ledger/output-units.ts';
 import type { RunRef } from '../../../shared/ledger/parcel.ts';
 import { itemsOf, joinPieces } from '../../../shared/ledger/pieces.ts';
-import { resultsPrefix } from '../../../shared/records/report.ts';
 import type { PieceRef } from '../../../shared/ledger/slices.ts';
 import type { Tally } from '../../../shared/ledger/tally.ts';
 import type { BlobPlace } from '../../../shared/records/blob-ref.ts';
+import { resultsPrefix } from '../../../shared/records/report.ts';
 import type { ObjectStore } from '../../../shared/services/objects.ts';
-import { nameGiver, type ListedFile } from '../../../shared/formats/listed-files.ts';
-import type { Output } from '../../../shared/stages/output.ts';
-import { cellsIn, findsItsColumns } from '../../../shared/stages/output.ts';
+import { cellsIn, findsItsColumns, type Output } from '../../../shared/stages/output.ts';
 import { unitsWanted, variable, type Runtime } from '../runtime.ts';
 
 const CONTENT_TYPES = { jsonl: 'application/jsonl', files: 'application/jsonl', csv: 'text/csv; charset=utf-8' };

@@ -1,4 +1,4 @@
-import type { LeasedItem, Lease } from '../../../shared/ledger/items/leases.ts';
+import type { Lease, LeasedItem } from '../../../shared/ledger/items/leases.ts';
 import type { Runtime } from '../runtime.ts';
 
 /** Someone else holds the lease. The message is kept, in case they die. */

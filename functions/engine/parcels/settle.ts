@@ -1,8 +1,15 @@
 import { FINISH_STAGE } from '../../../shared/graph/description.ts';
-import { clearedTracks, isDone, markOf } from '../../../shared/ledger/marks.ts';
 import type { Post } from '../../../shared/ledger/messages.ts';
 import { isSlice, sliceParcel, type Address, type Parcel, type RunRef } from '../../../shared/ledger/parcel.ts';
-import { dueSlices, isComplete, sliceName, type Progress } from '../../../shared/ledger/progress.ts';
+import {
+  clearedTracks,
+  dueSlices,
+  isComplete,
+  isDone,
+  markOf,
+  sliceName,
+  type Progress,
+} from '../../../shared/ledger/progress.ts';
 import type { Services } from '../../../shared/ledger/services.ts';
 import { childrenOf } from '../../../shared/ledger/work-bucket.ts';
 

@@ -3,8 +3,7 @@ import { Decisions, type Answer, type ReplyCheck } from '../../../shared/ledger/
 import { FIRST_FORMAT } from '../../../shared/ledger/format.ts';
 import { messageBody } from '../../../shared/services/queues.ts';
 import type { Executions } from '../../../shared/services/step-functions.ts';
-import { variable } from '../runtime.ts';
-import type { Runtime } from '../runtime.ts';
+import { variable, type Runtime } from '../runtime.ts';
 import type { Take } from '../take-message.ts';
 
 const EXPECTED =

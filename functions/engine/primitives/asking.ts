@@ -3,7 +3,7 @@ import { FIRST_FORMAT } from '../../../shared/ledger/format.ts';
 import { approvalIdOf, type Approval, type ApprovalRequest } from '../../../shared/ledger/items/approvals.ts';
 import { isLive } from '../../../shared/ledger/items/runs.ts';
 import { parseShown, recordJson } from '../../../shared/ledger/listed-records.ts';
-import { TRACKS } from '../../../shared/ledger/marks.ts';
+import { TRACKS } from '../../../shared/ledger/progress.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { messageOf } from '../../../shared/records/errors.ts';

@@ -1,8 +1,7 @@
 import pMap, { pMapIterable } from 'p-map';
 import { PIECES } from '../../../shared/ledger/commit.ts';
-import { hasCleared, TRACKS } from '../../../shared/ledger/marks.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
-import { sliceName, type Progress } from '../../../shared/ledger/progress.ts';
+import { hasCleared, sliceName, TRACKS, type Progress } from '../../../shared/ledger/progress.ts';
 import { interleaving, piecesByRoot, readSlices, type PieceRef } from '../../../shared/ledger/slices.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { comparePositions, hasOrigin, inOrder, originPath, type Entry } from '../../../shared/records/entry.ts';

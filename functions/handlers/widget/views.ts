@@ -1,8 +1,7 @@
+import type { WidgetParams } from '../../../shared/ledger/deployment.ts';
 import type { ApprovalRequest } from '../../../shared/ledger/items/approvals.ts';
 import type { RunItem } from '../../../shared/ledger/items/runs.ts';
 import { resultsPrefix } from '../../../shared/records/report.ts';
-import type { WidgetParams } from '../../../shared/ledger/deployment.ts';
-import { htmlTable, paragraph, type Cell } from './html-table.ts';
 
 interface Page<Row> {
   rows: Row[];
@@ -45,4 +44,28 @@ export function approvalsView({ rows, more }: Page<ApprovalRequest>, { region, s
 
 function minuteOf(time: number | string): string {
   return new Date(time).toISOString().slice(0, 16).replace('T', ' ');
+}
+
+export type Cell = string | number | { text: string; href: string };
+
+function escaped(text: string): string {
+  return text.replace(/[&<>"']/g, (special) => `&#${special.charCodeAt(0)};`);
+}
+
+function htmlOf(cell: Cell): string {
+  if (typeof cell === 'number') return cell.toLocaleString('en-US');
+  if (typeof cell === 'string') return escaped(cell);
+  return `<a href="${escaped(cell.href)}" target="_blank">${escaped(cell.text)}</a>`;
+}
+
+export function paragraph(text: string): string {
+  return `<p>${escaped(text)}</p>`;
+}
+
+/** CloudWatch strips scripts, but it would obey a `cwdb-action` tag in a file's name. So every cell is escaped. */
+export function htmlTable(header: string[], rows: Cell[][]): string {
+  const row = (tag: string, cells: Cell[]) =>
+    `<tr>${cells.map((cell) => `<${tag}>${htmlOf(cell)}</${tag}>`).join('')}</tr>`;
+  const body = rows.map((cells) => row('td', cells)).join('');
+  return `<table><thead>${row('th', header)}</thead><tbody>${body}</tbody></table>`;
 }

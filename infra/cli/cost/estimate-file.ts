@@ -2,7 +2,7 @@ import { checkUploadable } from '../../../shared/client/upload.ts';
 import { messageOf } from '../../../shared/records/errors.ts';
 import { roleOf } from '../../../shared/stages/primitives.ts';
 import { importPipeline } from '../../bundling/import-pipeline.ts';
-import { estimateCost, idleCostPerMonth, PRICE_BASIS } from '../../local/cost.ts';
+import { estimateCost, idleCostPerMonth, PRICE_BASIS, type CostEstimate } from '../../local/cost.ts';
 import { projectUsage, type Sample } from '../../local/projection.ts';
 import { sampleOf } from '../../local/sample.ts';
 import { readAssembly } from '../../local/template/assembly.ts';
@@ -10,11 +10,10 @@ import type { CostOptions } from '../cost.ts';
 import { EXIT } from '../exit-codes.ts';
 import { follow } from '../run/follow.ts';
 import { printRun } from '../run/summary.ts';
-import { count, printJson, say } from '../terminal.ts';
+import { count, print, printJson, say, table } from '../terminal.ts';
 import { UsageError } from '../usage-error.ts';
 import { withLocalPipeline } from '../with-local-pipeline.ts';
 import { readWithFiles } from '../with-option.ts';
-import { printEstimates } from './print-estimates.ts';
 
 /** Below this, a function's warming up outweighs the time that it spends on records. */
 const FEWEST_ROWS_TO_TIME = 2000;
@@ -71,4 +70,40 @@ function notesOn(sample: Sample, rows: number, hasReduce: boolean): string[] {
   }
   if (hasReduce) notes.push("A reduce, and what follows it, is counted with the sample's keys and time.");
   return notes;
+}
+
+export interface Estimates {
+  rows: number;
+  sampleRows: number;
+  prices: typeof PRICE_BASIS;
+  run: CostEstimate;
+  idleMonth: CostEstimate;
+  notes: string[];
+}
+
+export function printEstimates({ rows, sampleRows, prices, run, idleMonth, notes }: Estimates): void {
+  printEstimate(`One file of ${count(rows, 'row')}, from a sample of ${count(sampleRows)}`, run);
+  printEstimate('The stack for a month, apart from its runs', idleMonth);
+  for (const note of notes) print(note);
+  print(`These are estimates from ${prices.region} list prices of ${prices.date}, without storage or free allowances.`);
+}
+
+function printEstimate(title: string, { totalUsd, lines }: CostEstimate): void {
+  const rows = lines.map(({ item, quantity, unit, usd }) => [item, `${amount(quantity)} ${unit}`, dollars(usd)]);
+  print(`${title}: about ${dollars(totalUsd)}`);
+  for (const line of table(['item', 'quantity', 'cost'], rows)) print(`  ${line}`);
+  print();
+}
+
+function amount(quantity: number): string {
+  return quantity.toLocaleString(
+    'en-US',
+    quantity < 100 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 },
+  );
+}
+
+/** Cents from ten of them on, and two significant digits below that. */
+function dollars(usd: number): string {
+  const digits = usd < 0.1 ? { maximumSignificantDigits: 2 } : {};
+  return usd.toLocaleString('en-US', { style: 'currency', currency: 'USD', ...digits });
 }

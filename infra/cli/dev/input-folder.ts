@@ -14,7 +14,7 @@ import { UsageError } from '../usage-error.ts';
 /** A file is taken once its size has stopped changing, so that one being copied in is not read by half. */
 const WRITE_FINISHED = { stabilityThreshold: 500, pollInterval: 100 };
 /** What editors, browsers and file managers leave beside a file. */
-const STRAY = /^(\.|~\$)|(~|\.(part|crdownload|swp|tmp))$/;
+const TEMPORARY = /^(\.|~\$)|(~|\.(part|crdownload|swp|tmp))$/;
 
 /** Uploads the folder's files, and each that is added or changed, and saves their results. Gives the way to stop. */
 export function watchInput(client: Client, options: DevOptions): { folders: string[]; close(): Promise<void> } {
@@ -64,7 +64,7 @@ export function watchInput(client: Client, options: DevOptions): { folders: stri
     else printRun(report.source.key, report, paths);
   }
 
-  const ignored = (path: string) => path !== root && STRAY.test(basename(path));
+  const ignored = (path: string) => path !== root && TEMPORARY.test(basename(path));
   const watcher = watch(root, { awaitWriteFinish: WRITE_FINISHED, ignored });
   const listed = new Promise<void>((resolve) => watcher.once('ready', resolve));
   watcher.on('error', (error) => say(`A file in ${input} may go unnoticed: ${messageOf(error)}`));

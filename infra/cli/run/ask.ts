@@ -20,16 +20,16 @@ export function describeRequest({ source, line, stage }: ApprovalRequest): strin
 /** Gives undefined when there is no terminal to ask. */
 export function askAtTerminal(signal: AbortSignal): Approver | undefined {
   if (!process.stdin.isTTY || !process.stderr.isTTY) return undefined;
-  let standing: Decision | undefined;
+  let forAll: Decision | undefined;
 
   return async (request) => {
-    if (standing) return standing;
+    if (forAll) return forAll;
     say(`${describeRequest(request)}:`);
     for (const line of JSON.stringify(request.record, null, 2).split('\n')) say(`  ${line}`);
 
     for (;;) {
       const answer = ANSWERS.get((await question(signal)).trim().toLowerCase());
-      if (answer?.forAll) standing = answer.decision;
+      if (answer?.forAll) forAll = answer.decision;
       if (answer) return answer.decision;
     }
   };

@@ -1,13 +1,11 @@
 import type { Client } from '../../../shared/client/index.ts';
 import type { Deployment } from '../../../shared/ledger/deployment.ts';
 import { explain } from '../explain.ts';
-import type { Refresh } from '../refresh.ts';
 import type { Backlog, Snapshot, StageShape } from '../protocol.ts';
-import { readBacklog } from './backlog.ts';
-import { bottleneckOf } from './bottleneck.ts';
+import type { Refresh } from '../refresh.ts';
+import { bottleneckOf, readBacklog, readPaused } from './backlog.ts';
 import { History } from './history.ts';
 import { Inbox } from './inbox.ts';
-import { readPaused } from './paused.ts';
 import { RunList } from './run-list.ts';
 
 /** What nothing suggests has changed is still read this often. */

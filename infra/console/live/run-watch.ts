@@ -4,17 +4,16 @@ import { ParcelLedger, type Node } from '../../../shared/ledger/items/parcels.ts
 import type { RunItem } from '../../../shared/ledger/items/runs.ts';
 import type { Address } from '../../../shared/ledger/parcel.ts';
 import type { Feed } from '../../../shared/ledger/plan.ts';
-import { isQuiet, sliceName, type Progress } from '../../../shared/ledger/progress.ts';
+import { hasCleared, isQuiet, markOf, sliceName, TRACKS, type Progress } from '../../../shared/ledger/progress.ts';
 import type { Services } from '../../../shared/ledger/services.ts';
 import { readSlice, type Slice } from '../../../shared/ledger/slices.ts';
-import { hasCleared, markOf, TRACKS } from '../../../shared/ledger/marks.ts';
 import { Tally } from '../../../shared/ledger/tally.ts';
 import { openParcels, shareDone } from './share-done.ts';
 
 interface Kept {
   slice: Slice;
   /** How far the slice was known to be before it was read. */
-  standing: 'busy' | 'quiet' | 'done';
+  state: 'busy' | 'quiet' | 'done';
 }
 
 /** Lets a tally count the slices that have been read, with no further request. */
@@ -74,14 +73,14 @@ export class RunWatch {
       // A stopped run's slices are sealed without marks.
       if (!ended && !marks.has(markOf(TRACKS.cut, name))) break;
       const quiet = hasCleared(marks, TRACKS.quiet, name) ? 'quiet' : 'busy';
-      const standing = ended || hasCleared(marks, TRACKS.done, name) ? 'done' : quiet;
+      const state = ended || hasCleared(marks, TRACKS.done, name) ? 'done' : quiet;
 
       const kept = this.#kept.slices.get(name);
-      const unchanged = kept?.standing === standing && (standing === 'done' || (standing === 'quiet' && !decided));
+      const unchanged = kept?.state === state && (state === 'done' || (state === 'quiet' && !decided));
       const slice = unchanged ? kept.slice : await readSlice(this.#services.parcels, run.ref, feed, slices.length);
       if (!slice) break;
       if (!unchanged) this.#tell(name, feed, slice);
-      this.#kept.slices.set(name, { slice, standing });
+      this.#kept.slices.set(name, { slice, state });
       slices.push(slice);
     } while (slices.at(-1)!.head.commit.next);
     return slices;

@@ -1,7 +1,6 @@
-import type { Attempt } from './attempt.ts';
-import { BatchSize } from './batch-size.ts';
-import { Deferral } from './attempt.ts';
 import type { Batching } from '../step.ts';
+import { Deferral, type Attempt } from './attempt.ts';
+import { BatchSize } from './batch-size.ts';
 
 interface Waiting {
   record: unknown;

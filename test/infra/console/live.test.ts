@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bottleneckOf } from '../../../infra/console/live/bottleneck.ts';
+import { bottleneckOf } from '../../../infra/console/live/backlog.ts';
 import { History } from '../../../infra/console/live/history.ts';
 
 const backlogOf = (queued, working = 0) => ({ queued, working, delayed: 0 });

@@ -3,7 +3,7 @@ import type { Template } from './template/assembly.ts';
 import { Stack } from './template/stack.ts';
 
 /** How many a stack has of each thing that AWS bills by the month. */
-export interface StandingResources {
+export interface IdleResources {
   polledQueues: number;
   /** A metric counts once for each alarm that reads it. */
   alarmMetrics: number;
@@ -31,7 +31,7 @@ interface DashboardBody {
 /** A metric as a dashboard spells it: the namespace, the name, then each dimension's name and value. */
 type MetricPath = string[];
 
-export function readStandingResources(template: Template): StandingResources {
+export function readIdleResources(template: Template): IdleResources {
   const stack = new Stack({ name: 'priced', region: PRICE_BASIS.region, template, assets: new Map() }, '');
   const triggers = stack.resources<{ Enabled?: boolean; EventSourceArn?: string }>('AWS::Lambda::EventSourceMapping');
   const polling = triggers.filter(({ properties }) => properties.Enabled !== false);
