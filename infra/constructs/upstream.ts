@@ -84,7 +84,7 @@ export class Upstream {
 
     const isBare =
       from.stages.some(({ readsMoney }) => readsMoney) && !from.stages.some(({ spells }) => spells?.includes(file));
-    const units = isBare && into.stages.some(({ name, readsMoney }) => name === stage && readsMoney);
+    const units = isBare && into.stages.some(({ readsMoney }) => readsMoney);
     return { file, stage, ...(units && { units }) };
   }
 

@@ -1,5 +1,6 @@
 import type { Columns } from '../formats/schema/columns.ts';
 import { matchColumns } from '../formats/schema/match-columns.ts';
+import { valueAt } from '../formats/schema/money-columns.ts';
 import type { Unit, UnitOf } from '../formats/schema/settle-units.ts';
 import type { Amount } from '../records/entry.ts';
 import { numbersIn, unitAmong } from '../steps/running/amounts.ts';
@@ -44,4 +45,15 @@ export function unitFinder(units: string | null, columns: Columns | undefined): 
     path.map((key, depth) => (depth > 0 ? key : (matched[keys.indexOf(key)]?.name ?? key)));
   const byPath = new Map(known.map(([path, unit]) => [JSON.stringify(renamed(path)), unit]));
   return ({ path }) => byPath.get(JSON.stringify(path));
+}
+
+/** The same as amounts that were read, for a record that meets its schema only in a later stage. */
+export function amountsKnown(units: string | null, record: unknown): Amount[] {
+  const known: Known[] = JSON.parse(units ?? '[]');
+  return known.map(([path, unit]) => {
+    const number = Number(valueAt(record, path));
+    return typeof unit === 'object'
+      ? [path.at(-1) ?? '', unit.decimals, number]
+      : [path.at(-1) ?? '', 2, Math.round(number * 100)];
+  });
 }

@@ -68,7 +68,9 @@ export function moneyFlow(stage: Stage, graph: Graph, unitsWanted: string[] = []
   };
 }
 
-const BARE_MONEY = 'It is written as it is held, so 12.50 is 1250. Give write() a schema that says which is meant.';
+const BARE_MONEY =
+  'It is written as it is held, so 12.50 is 1250. Give write() a schema, with field.money() for minor units ' +
+  'and field.decimal() for an amount that a step has divided.';
 
 function bareDoubt(output: string, column: string): Doubt {
   return { finding: `Output "${output}" gets money in ${quoted(column)}`, advice: BARE_MONEY, general: true };
@@ -85,7 +87,7 @@ export function bareMoney(stage: Stage, graph: Graph): string[] {
     // What a reduce gives has columns of its own.
     const way = wayTo(stage, graph, (own) => roleOf(own) !== 'folds' || output.columns !== undefined);
     const names = bareColumns(output, way).map(quoted);
-    return names.length === 0 ? [] : `output "${output.name}" gets money in ${names.join(', ')}. ${BARE_MONEY}`;
+    return names.length === 0 ? [] : `output "${output.name}" can get money in ${names.join(', ')}. ${BARE_MONEY}`;
   });
 }
 
@@ -113,4 +115,16 @@ export function unstatedUnits(stage: Stage, graph: Graph): string[] {
       'so 1250 is 1,250.00. Set its moneyUnit option to "minor" or "major".'
     );
   });
+}
+
+/** For `check`: an output whose schema puts the point elsewhere than the schema that read the column. */
+export function otherDecimals(stage: Stage, graph: Graph): string[] {
+  const read = wayTo(stage, graph).flatMap(moneyReadIn);
+  return ownOutputs(stage, graph).flatMap(({ name, written }) =>
+    (written?.money ?? []).flatMap(({ path, decimals }) => {
+      const same = read.filter((column) => column.path.at(-1) === path.at(-1));
+      if (same.length === 0 || same.some((column) => column.decimals === decimals)) return [];
+      return `output "${name}" writes ${quoted(path.join('.'))} with ${decimals} decimals, and it was read with ${same[0]!.decimals}. An output converts nothing, so use validate() before it.`;
+    }),
+  );
 }

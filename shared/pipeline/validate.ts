@@ -1,5 +1,5 @@
 import type { Stage } from '../stages/primitives.ts';
-import { bareMoney, unstatedUnits } from './money-flow.ts';
+import { bareMoney, otherDecimals, unstatedUnits } from './money-flow.ts';
 import type { Pipeline } from './pipeline.ts';
 
 export interface Findings {
@@ -32,7 +32,7 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 }
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
-  const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, unstatedUnits];
+  const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, otherDecimals, unstatedUnits];
   return [...(stage.warnings?.(pipeline) ?? []), ...rules.flatMap((find) => find(stage, pipeline))];
 }
 

@@ -1,16 +1,18 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { DefinitionError, oneOf, requireFunction, requireSchema, requireText } from '../graph/definition-error.ts';
+import { CONVENTION_RULES, conventionGiven } from '../formats/fields/convention-options.ts';
+import { readOptionProblems } from '../formats/read-options.ts';
+import { DefinitionError, requireFunction, requireSchema, requireText } from '../graph/definition-error.ts';
 import { batchingOf, mapBatch, tapBatch, type BatchFunction, type BatchOptions } from './kinds/batch.ts';
 import { filter } from './kinds/filter.ts';
 import { flatMap } from './kinds/flat-map.ts';
 import { lookup, type LookupOptions } from './kinds/lookup.ts';
 import { map } from './kinds/map.ts';
-import type { DeclaredStep, StepOptions } from './policy.ts';
 import { race } from './kinds/race.ts';
-import type { Step, StepFunction } from './step.ts';
 import { tap } from './kinds/tap.ts';
 import { validate, type ValidateOptions } from './kinds/validate.ts';
 import { when } from './kinds/when.ts';
+import type { DeclaredStep, StepOptions } from './policy.ts';
+import type { Step, StepFunction } from './step.ts';
 
 export type With<T, Added> = T extends unknown
   ? { [Key in keyof (Omit<T, keyof Added> & Added)]: (Omit<T, keyof Added> & Added)[Key] }
@@ -103,13 +105,14 @@ export class Steps<out T, out Uses = unknown> {
   ): Steps<StandardSchemaV1.InferOutput<Schema>, Uses> {
     requireSchema(`${this.#where}: validate()`, schema);
     if ('fallback' in options) throw new DefinitionError(`${this.#where}: validate() takes no fallback.`);
-    const { moneyUnit, ...policy } = options;
-    const step = validate(schema, { moneyUnit });
-    if (moneyUnit !== undefined) {
-      oneOf(`${this.#where}: moneyUnit`, moneyUnit, ['major', 'minor']);
-      if (!step.money?.length)
-        throw new DefinitionError(`${this.#where}: moneyUnit needs a schema with field.money().`);
-    }
+    const [problem] = readOptionProblems(conventionGiven(options));
+    if (problem) throw new DefinitionError(`${this.#where}: ${problem}`);
+    const step = validate(schema, options);
+    if (options.moneyUnit && !step.money?.length)
+      throw new DefinitionError(`${this.#where}: moneyUnit needs a schema with field.money().`);
+    const policy = Object.fromEntries(
+      Object.entries(options).filter(([name]) => !Object.hasOwn(CONVENTION_RULES, name)),
+    );
     return this.#then(step, policy);
   }
 

@@ -10,8 +10,10 @@ import { eventually, usePipeline } from '../support/use-pipeline.ts';
 const stack = usePipeline('test/e2e/pipelines/amounts.ts', {
   files: { 'reference/fees.csv': 'id,fee\nA,0.30\n' },
   extend(first) {
-    const entry = join(import.meta.dirname, 'pipelines/fed-amounts.ts');
-    first.feed(new Millrace(Stack.of(first), 'Fed', { entry }), { output: 'fed' });
+    for (const name of ['fed-amounts', 'fed-later']) {
+      const entry = join(import.meta.dirname, `pipelines/${name}.ts`);
+      first.feed(new Millrace(Stack.of(first), name, { entry }), { output: 'fed' });
+    }
   },
 });
 
@@ -37,16 +39,19 @@ describe('money that meets a second schema', () => {
     expect(report.warnings).toEqual([expect.stringMatching(/"reference\/fees.csv".*no column "note"/)]);
   });
 
-  it('keeps its value in a pipeline that is fed, record by record', async () => {
-    const fed = await connect({ stack: stack.stackName, pipeline: 'fed', aws: stack.cloud.clientConfig });
+  it.each([
+    ['its reader', 'fed'],
+    ['a later stage', 'later'],
+  ])('keeps its value, record by record, in %s of a pipeline that is fed', async (_, name) => {
+    const fed = await connect({ stack: stack.stackName, pipeline: name, aws: stack.cloud.clientConfig });
     const first = await run('feeds', ['A;12,50', 'divided;12,00', 'B;0,12', 'doubled;1,00', 'divided;12,50', 'C;3']);
     expect(amounts(first.fed)).toEqual([1250, 12, 12, 200, 12.5, 300]);
 
     const runOf = async () => (await all(fed.runs())).find(({ source }) => source.key.includes(first.runId));
     await eventually(async () => expect(await runOf()).toBeDefined());
     const { paid, report } = await resultsOf(fed, await fed.wait((await runOf()).runId));
-    expect(paid.map(({ Amount }) => Amount)).toEqual([1250, 1200, 12, 20_000, 1250, 300]);
-    expect(report.warnings).toEqual([expect.stringMatching(/"Amount".* on line 4\. .*moneyUnit/)]);
+    expect(paid.map(({ Amount, amount = Amount }) => amount)).toEqual([1250, 1200, 12, 20_000, 1250, 300]);
+    expect(report.warnings).toEqual([expect.stringMatching(/"amount".* on line 4\. .*moneyUnit/i)]);
   });
 });
 

@@ -83,8 +83,16 @@ export class Reading implements Work<Load> {
   decode({ bytes, layout, units }: Load, { segment }: Parcel): Entry[] {
     if (!segment) return decodeEntries(bytes);
     const parsed = this.#reader.parse({ bytes, line: segment.line, meta: segment.meta, next: undefined }, layout);
-    const rows = units ? withMajorUnits(parsed, units, this.#stage) : parsed;
-    return rows.map(({ value, line, problem, doubts }, row) => ({ value, row, line, path: '', problem, doubts }));
+    const rows: ReturnType<typeof withMajorUnits> = units ? withMajorUnits(parsed, units, this.#stage) : parsed;
+    return rows.map(({ value, line, problem, doubts, amounts }, row) => ({
+      value,
+      row,
+      line,
+      path: '',
+      problem,
+      doubts,
+      amounts,
+    }));
   }
 
   steps({ layout }: Load): ReadyStep[] {

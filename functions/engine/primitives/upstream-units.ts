@@ -3,8 +3,9 @@ import type { Row } from '../../../shared/formats/reading.ts';
 import { columnsOf } from '../../../shared/formats/schema/columns.ts';
 import { inMajorUnits } from '../../../shared/formats/schema/settle-units.ts';
 import { splitLines } from '../../../shared/formats/split-lines.ts';
-import { unitFinder, unitsKeyOf, type UnitStretch } from '../../../shared/ledger/output-units.ts';
+import { amountsKnown, unitFinder, unitsKeyOf, type UnitStretch } from '../../../shared/ledger/output-units.ts';
 import type { Source } from '../../../shared/ledger/parcel.ts';
+import type { Entry } from '../../../shared/records/entry.ts';
 import type { FileSource } from '../../../shared/stages/primitives.ts';
 import { sourceFile } from '../parcels/source-file.ts';
 import { upstreamIn, type Runtime } from '../runtime.ts';
@@ -46,13 +47,14 @@ export function withMajorUnits(
   rows: Row[],
   { kinds, lastLines, kindOf }: UpstreamUnits,
   { file: { schema }, money = [] }: FileSource,
-): Row[] {
+): (Row & Pick<Entry, 'amounts'>)[] {
   const columns = columnsOf(schema);
   const finders = kinds.map((kind) => unitFinder(kind, columns));
   let stretch = 0;
 
   return rows.map((row) => {
     while (stretch < lastLines.length && lastLines[stretch]! < row.line) stretch++;
+    if (money.length === 0) return { ...row, amounts: amountsKnown(kinds[kindOf[stretch] ?? -1] ?? null, row.value) };
     const settled = inMajorUnits(row.value, money, finders[kindOf[stretch] ?? -1] ?? (() => undefined));
     if ('reason' in settled) return { ...row, problem: settled.reason };
     const doubts = [...(row.doubts ?? []), ...(settled.doubts ?? [])];

@@ -1,13 +1,16 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { toChecked, type Checked } from '../../formats/check-schema.ts';
 import type { MoneyUnit } from '../../formats/fields/convention.ts';
+import { conventionGiven, type ConventionOptions } from '../../formats/fields/convention-options.ts';
+import { checkerFor } from '../../formats/schema/checker.ts';
+import { columnsOf } from '../../formats/schema/columns.ts';
 import { moneyColumnsOf } from '../../formats/schema/money-columns.ts';
 import { inMajorUnits, type UnitOf } from '../../formats/schema/settle-units.ts';
 import { unitAmong } from '../running/amounts.ts';
 import type { Attempt } from '../running/attempt.ts';
 import { Verdict, type Step } from '../step.ts';
 
-export interface ValidateOptions {
+export interface ValidateOptions extends ConventionOptions {
   /**
    * Whether a number under `field.money()` is 1250 or 12.5 for twelve and a half. Text is read as it is written.
    * @default minor for a number that is still what was read for its column, and otherwise major
@@ -15,7 +18,10 @@ export interface ValidateOptions {
   moneyUnit?: MoneyUnit;
 }
 
-export function validate(schema: StandardSchemaV1, { moneyUnit }: ValidateOptions = {}): Step {
+export function validate(schema: StandardSchemaV1, { moneyUnit, ...conventions }: ValidateOptions = {}): Step {
+  const given = conventionGiven(conventions);
+  const check =
+    Object.keys(given).length > 0 && checkerFor(schema, columnsOf(schema), { isTable: false, given, conventions: {} });
   const money = moneyColumnsOf(schema);
   const asksUnit = money.length > 0 && moneyUnit === undefined;
 
@@ -27,7 +33,8 @@ export function validate(schema: StandardSchemaV1, { moneyUnit }: ValidateOption
   const step = checkWith((record, attempt) => {
     const unitOf = unitsFor(attempt);
     const settled = unitOf ? noted(inMajorUnits(record, money, unitOf), attempt) : { value: record };
-    return 'value' in settled ? toChecked(schema['~standard'].validate(settled.value), record) : settled;
+    if ('reason' in settled) return settled;
+    return check ? check(settled.value) : toChecked(schema['~standard'].validate(settled.value), record);
   });
   return { ...step, money, asksUnit };
 }

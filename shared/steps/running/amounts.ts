@@ -32,27 +32,43 @@ export function amountsOfGroup(members: { amounts?: Amount[] | undefined }[]): A
 }
 
 /**
- * The amounts of each record that a group is taken apart into: those of the member in its place if they are its own,
- * and otherwise those that its numbers match. Giving each all of them would cost the square of the group's size.
+ * The amounts of each record that a group is taken apart into. Giving each all of them would cost the square of the
+ * group's size. So it is the first of these that explains every part: the member in its place, the members whose
+ * amounts it still has, and those that it has in either unit.
  */
 export function amountsOfParts(amounts: Amount[], parts: unknown[]): Amount[][] {
   if (amounts.every(([, , , member]) => member === undefined)) return parts.map(() => amounts);
+  const numbers = parts.map((part) => numbersIn(part).map(({ number }) => number));
 
-  const byMember: Amount[][] = [];
-  const byNumber = new Map<number, Map<string, Amount>>();
-  for (const [column, decimals, minor, member] of amounts) {
-    const amount: Amount = [column, decimals, minor];
-    if (member !== undefined) (byMember[member] ??= []).push(amount);
-    for (const number of [minor, inMajor(amount)]) {
-      byNumber.set(number, (byNumber.get(number) ?? new Map<string, Amount>()).set(amount.join(), amount));
+  function matched(keysOf: (amount: Amount) => (number | undefined)[], wanted: (part: number) => number[]): Amount[][] {
+    const index = new Map<number | undefined, Map<string, Amount>>();
+    for (const amount of amounts) {
+      const own: Amount = [amount[0], amount[1], amount[2]];
+      for (const key of keysOf(amount))
+        index.set(key, (index.get(key) ?? new Map<string, Amount>()).set(own.join(), own));
     }
+    return parts.map((_, part) => wanted(part).flatMap((key) => [...(index.get(key)?.values() ?? [])]));
   }
-  return parts.map((part, index) => {
-    const numbers = numbersIn(part).map(({ number }) => number);
-    const inPlace = byMember.length === parts.length ? (byMember[index] ?? []) : [];
-    if (numbers.some((number) => number !== 0 && unitAmong(inPlace, undefined, number))) return inPlace;
-    return numbers.flatMap((number) => [...(byNumber.get(number)?.values() ?? [])]);
-  });
+  const explains = (shared: Amount[][]) =>
+    shared.every((own, part) =>
+      own.some((amount) => numbers[part]!.includes(amount[2]) || numbers[part]!.includes(inMajor(amount))),
+    );
+
+  const inPlace = matched(
+    ([, , , member]) => [member],
+    (part) => [part],
+  );
+  if (explains(inPlace) && amounts.at(-1)![3] === parts.length - 1) return inPlace;
+  const asRead = matched(
+    ([, , minor]) => [minor],
+    (part) => numbers[part]!,
+  );
+  return explains(asRead)
+    ? asRead
+    : matched(
+        (amount) => [amount[2], inMajor(amount)],
+        (part) => numbers[part]!,
+      );
 }
 
 const DEEPEST = 4;

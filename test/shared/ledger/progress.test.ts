@@ -1,7 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { slicing } from '../../../shared/ledger/plan.ts';
-import { dueSlices, isComplete, isQuiet, sliceName } from '../../../shared/ledger/progress.ts';
-import { clearedTracks, markOf, TRACKS } from '../../../shared/ledger/progress.ts';
+import {
+  clearedTracks,
+  dueSlices,
+  isComplete,
+  isQuiet,
+  markOf,
+  sliceName,
+  TRACKS,
+} from '../../../shared/ledger/progress.ts';
 import { range } from '../../support/results.ts';
 
 const { cut, last, quiet, done } = TRACKS;

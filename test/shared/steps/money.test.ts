@@ -47,6 +47,7 @@ describe('validate with money', () => {
   it.each([
     ['as they are', (records) => records, [1200, 12, 705]],
     ['divided by 100', (records) => records.map(changed((n) => n / 100)), [1200, 12, 705]],
+    ['in another order', (records) => records.toSorted((a, b) => a.amount - b.amount), [12, 705, 1200]],
     ['with one left out', (records) => records.filter(({ amount }) => amount > 12), [1200, 705]],
   ])("keeps the amounts of a group's records, taken out %s", async (_, partsOf, right) => {
     const build = (pays) =>
@@ -66,6 +67,12 @@ describe('validate with money', () => {
     ]);
   });
 
+  it('reads text by the conventions that it is given', async () => {
+    const Due = row({ amount: field.money(), due: field.date() });
+    const dated = through((s) => s.map((pay) => ({ ...pay, due: '03/04/2026' })).validate(Due, { dateOrder: 'mdy' }));
+    expect((await run(dated, ['12.50'])).out).toEqual([{ amount: 1250, due: '2026-03-04' }]);
+  });
+
   it('refuses a unit that is unknown, or that no column would take', () => {
     expect(() => define(through((s) => s.validate(Pay, { moneyUnit: 'pence' })))).toThrow('must be one of "major"');
     const Text = row({ id: field.text() });
@@ -79,9 +86,14 @@ describe('check', () => {
   const after = (chain) => (pays) => pays.stage('s', chain).write('o', 'jsonl');
 
   it.each([
-    ['money to a CSV', (pays) => pays.write('o', 'csv'), /output "o" gets money in "amount".* schema/],
+    ['money to a CSV', (pays) => pays.write('o', 'csv'), /output "o" can get money in "amount".* schema/],
     ['the same, stages later', (pays) => pays.stage('s', (s) => s.map((r) => r)).write('o', 'csv'), /"amount"/],
     ['a sum under its name', (pays) => pays.reduce('r', count).write('o', 'csv', { columns: ['amount'] }), /"amount"/],
+    [
+      'other decimals at the end',
+      (pays) => pays.write('o', 'csv', { schema: row({ amount: field.money({ decimals: 3 }) }) }),
+      /with 3 decimals, and it was read with 2/,
+    ],
     ['a second schema after a map', after((s) => s.map((r) => r).validate(Pay)), /"validate-1".*moneyUnit/],
     ['a second schema after a reduce', (pays) => after((s) => s.validate(Pay))(pays.reduce('r', count)), /moneyUnit/],
   ])('warns of %s', (_, build, words) => {
