@@ -8,6 +8,8 @@ const NUMERIC = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?:of |de )?(\p{L}{3,})\.?,?[-/ ]?(?:de )?(\d{4}|\d\d)$/iu;
 const NAME_THEN_DAY = /^(\p{L}{3,})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d{4}|\d\d)$/iu;
 const YEAR_THEN_NAME = /^(\d{4})[-/ ](\p{L}{3,})[-/ ](\d\d?)$/iu;
+/** Nothing but the order tells the year of `24-Feb-14` from its day. */
+const NAME_IN_THE_MIDDLE = /^(\d\d?)[-/ ]?(\p{L}{3,})\.?[-/ ]?(\d\d)$/u;
 const WEEK_DATE = /^(\d{4})(-?)W(\d\d)\2([1-7])$/;
 
 /** Reads a date that has no time. */
@@ -19,6 +21,9 @@ export function dayIn(text: string, order: DateOrder, firstYear: number | undefi
     const { 1: first, 3: second, 4: third } = match;
     if (order === 'ymd') return dayWith(first, Number(second), third, firstYear);
     return dayWith(third, Number(order === 'dmy' ? second : first), order === 'dmy' ? first : second, firstYear);
+  }
+  if (order === 'ymd' && (match = NAME_IN_THE_MIDDLE.exec(text))) {
+    return match[1]?.length === 2 ? dayWith(match[1], monthNamed(match[2]), match[3], firstYear) : undefined;
   }
   if ((match = DAY_THEN_NAME.exec(text))) return dayWith(match[3], monthNamed(match[2]), match[1], firstYear);
   if ((match = NAME_THEN_DAY.exec(text))) return dayWith(match[3], monthNamed(match[1]), match[2], firstYear);

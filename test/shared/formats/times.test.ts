@@ -174,3 +174,14 @@ describe('two-digit years', () => {
     expect(await received(field.date(), '26-03-14', { dateOrder: 'ymd' })).toEqual({ value: { v: '2026-03-14' } });
   });
 });
+
+it("reads the year first around a month's name when dateOrder says so", async () => {
+  const cells = ['24-Feb-14', '24FEB14', '24 Feb 14 09:30', '24-Feb-2014', '24th Feb 14'];
+  const dates = clean('2024-02-14', '2024-02-14', '2024-02-14', '2014-02-24', '2014-02-24');
+  expect(await days(cells, { dateOrder: 'ymd' })).toEqual(dates);
+  expect(await days(['24-Feb-14'])).toEqual(clean('2014-02-24'));
+  expect((await days(['4-Feb-14', '24-Feb-30'], { dateOrder: 'ymd' })).reasons).toEqual([
+    ...saying(/in the order ymd/),
+    ...saying(/in the order ymd/),
+  ]);
+});
