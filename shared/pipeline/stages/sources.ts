@@ -23,9 +23,9 @@ export interface FilesOptions extends FunctionOptions {
 
 export interface SourceOptions extends ReadOptions, FilesOptions {}
 
-const CONVENTIONS = Object.keys(CONVENTION_RULES);
+const CONVENTIONS = [...Object.keys(CONVENTION_RULES), 'longDecimals'];
 
-export interface ReceiveOptions extends FilesOptions, ConventionOptions {
+export interface ReceiveOptions extends FilesOptions, ConventionOptions, Pick<ReadOptions, 'longDecimals'> {
   /**
    * The most messages in one run, 1 to 10,000.
    * @default 1000
