@@ -1,4 +1,4 @@
-import { losesDigits } from './fields/lost-digits.ts';
+import { hasManyDigits, losesDigits } from './fields/lost-digits.ts';
 
 /** A number that is written with exactly these digits, such as `12.50`. */
 export class Digits {
@@ -15,9 +15,8 @@ export class Digits {
     return new Digits(`${minor < 0 ? '-' : ''}${digits.slice(0, digits.length - decimals)}${fraction}`);
   }
 
-  /** As a field gets it from JSON: a number, unless that would change it. */
+  /** As a field gets it from JSON: a number, unless that could stand for other digits too. */
   get value(): number | string {
-    const number = Number(this.text);
-    return losesDigits(this.text) || Math.abs(number) > Number.MAX_SAFE_INTEGER ? this.text : number;
+    return hasManyDigits(this.text) || losesDigits(this.text) ? this.text : Number(this.text);
   }
 }

@@ -69,6 +69,7 @@ export function exactDecimal<Optional extends boolean = false>(
     kind: 'decimal',
     decimals,
     labels: { percent, negative },
+    needsDigits: (token) => compareExactly(token, String(Number(token))) !== 0,
     expected: NUMBER,
     options: { ...rangeKinds(A_LIMIT), oneOf: LIMITS, decimals: A_NUMBER, ...LABEL_KINDS },
     read,

@@ -27,6 +27,13 @@ export function rounded(number: string, places: number): number {
   return Number(`${(digits + half) / divisor}e-${places}`);
 }
 
+/** Rounds the result of binary arithmetic, in which 22072.184999999998 stands for 22072.185 and so is a half. */
+export function roundedDouble(number: number, places: number): number {
+  const [mantissa, exponent] = Math.abs(number).toExponential().split('e');
+  const whole = Math.round(Number(`${mantissa}e${Number(exponent) + places}`));
+  return Number.isSafeInteger(whole) ? (Math.sign(number) * whole) / 10 ** places + 0 : number;
+}
+
 /** Whole units of the last place, in plain digits: 1250 with two places is `12.50`. */
 export function withPlaces(units: bigint, places: number): string {
   const digits = String(units < 0n ? -units : units).padStart(places + 1, '0');

@@ -47,6 +47,8 @@ export interface FieldType<T> {
   decimals?: number | undefined;
   /** What it makes of a percent sign, and of DR and CR. */
   labels?: LabelOptions;
+  /** Whether a JSON number of many digits has to reach it as text, though a double passes for that number. */
+  needsDigits?: (token: string) => boolean;
   /** What a blank value is told. */
   expected: Misfit;
   /** The options that this type adds. */
@@ -66,6 +68,8 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
   readonly cleans?: boolean | undefined;
   /** @internal What it makes of a percent sign, and of DR and CR. */
   readonly labels?: LabelOptions | undefined;
+  /** @internal Whether a JSON number of many digits has to reach it as text. */
+  readonly needsDigits?: ((token: string) => boolean) | undefined;
   readonly optional: boolean;
   readonly aliases: readonly string[];
   /** The value as the type gets it: cleaned, and undefined when blank. */
@@ -77,6 +81,7 @@ export class Field<T> implements StandardSchemaV1<unknown, T> {
     this.decimals = parts.decimals;
     this.cleans = parts.cleans;
     this.labels = parts.labels;
+    this.needsDigits = parts.needsDigits;
     this.optional = parts.optional;
     this.aliases = parts.aliases;
     this.prepare = parts.prepare;
@@ -151,7 +156,8 @@ export function defineField<T, Optional extends boolean>(
     return value;
   }
 
-  const { kind, decimals, labels } = type;
+  const { kind, decimals, labels, needsDigits } = type;
   const cleans = clean !== undefined;
-  return new Field({ kind, decimals, cleans, labels, optional, aliases, prepare, read }) as Field<OrBlank<T, Optional>>;
+  const parts = { kind, decimals, cleans, labels, needsDigits, optional, aliases, prepare, read };
+  return new Field(parts) as Field<OrBlank<T, Optional>>;
 }

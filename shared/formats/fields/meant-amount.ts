@@ -1,5 +1,5 @@
 import { Doubtful } from './convention.ts';
-import { withPlaces } from './exact-number.ts';
+import { scaled, withPlaces } from './exact-number.ts';
 
 /** Below this many minor units, the fifteen digits that a double always holds reach past the minor unit. */
 const ROOM_TO_SPARE = 1e14;
@@ -25,4 +25,9 @@ export function meantAmount(number: number, places: number): string | Doubtful<s
   const units = BigInt(nearest.replace('.', ''));
   const hasTwin = [units - 1n, units + 1n].some((next) => Number(withPlaces(next, places)) === number);
   return hasTwin || (error > 0 && size >= ROOM_TO_SPARE * 10) ? new Doubtful(nearest, TOO_COARSE) : nearest;
+}
+
+/** Whether these digits are an amount that is too large to be told from a double. Finer digits are binary noise. */
+export function isLargeAmount(digits: string, places: number): boolean {
+  return Math.abs(Number(digits)) * 10 ** places >= ROOM_TO_SPARE && scaled(digits, places) !== undefined;
 }

@@ -1,10 +1,10 @@
 import { wholeNumber } from '../../pipeline/definition-error.ts';
 import { andThen, Doubtful, Misfit, type Convention, type Reading } from './convention.ts';
-import { rounded, scaled } from './exact-number.ts';
+import { rounded, roundedDouble, scaled } from './exact-number.ts';
 import { defineField, type Field, type FieldOptions, type FieldType, type OrBlank } from './field.ts';
 import { LABEL_KINDS, type LabelOptions, type SideOptions } from './labels.ts';
-import { losesDigits } from './lost-digits.ts';
-import { meantAmount } from './meant-amount.ts';
+import { isPrintedDouble, losesDigits } from './lost-digits.ts';
+import { isLargeAmount, meantAmount } from './meant-amount.ts';
 import { amountIn, numberIn, type NumberType } from './read-amount.ts';
 import { A_LIST, A_NUMBER, oneOfTest, rangeKinds, rangeTests, type RangeOptions, type Rule } from './rules.ts';
 import { looksShortened, mayBeShortened, perhapsShortened, SHORTENED } from './shortened.ts';
@@ -115,7 +115,9 @@ function asDouble(text: string, places: number | undefined, written: unknown): R
   if (!Number.isFinite(number)) return NUMBER;
   // With an exponent, the writer has already said that the last digits do not count.
   if (Math.abs(number) > Number.MAX_SAFE_INTEGER && !/e/i.test(text) && losesDigits(text)) return TOO_LARGE;
-  if (places !== undefined) return rounded(text, places);
+  if (places !== undefined) {
+    return text.length > SHORT && isPrintedDouble(text) ? roundedDouble(number, places) : rounded(text, places);
+  }
   if (looksShortened(written)) return new Doubtful(number, SHORTENED_DECIMAL);
   return (text.length >= SHORT || number === 0) && losesDigits(text) ? new Doubtful(number, LOST_DIGITS) : number;
 }
@@ -138,6 +140,7 @@ export function money<Optional extends boolean = false>(
     kind: 'money',
     decimals,
     labels,
+    needsDigits: (token) => isLargeAmount(token, decimals),
     expected: AMOUNT,
     read,
     ...rules,

@@ -1,4 +1,4 @@
-import { losesDigits } from '../fields/lost-digits.ts';
+import { hasManyDigits, losesDigits } from '../fields/lost-digits.ts';
 import { TOKENS } from './exact-json.ts';
 
 /**
@@ -9,24 +9,19 @@ const MARK = crypto.randomUUID();
 
 /** It may also match inside a string, which costs only time. */
 const MAY_BE_LONG = /(?:^|[:,[])\s*(-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})[\d.eE+-]*)/g;
-/** The digits that C and the programs built on it print of a double. */
-const PRINTED_DIGITS = 17;
-const SHORT_DIGITS = 12;
 
-function isLong(token: string): boolean {
+/** Whether a double would change this number. */
+export function isTooLong(token: string): boolean {
   const number = Number(token);
   if (Math.abs(number) > Number.MAX_SAFE_INTEGER) {
     return !/e/i.test(token) || !Number.isFinite(number) || losesDigits(token);
   }
-  return String(number) !== token && losesDigits(token) && !isShortInPrint(token, number);
+  return String(number) !== token && losesDigits(token);
 }
 
-/** 1234567.8899999999 is how such a program prints 1234567.89. */
-function isShortInPrint(token: string, number: number): boolean {
-  return token === number.toPrecision(PRINTED_DIGITS) && Number(number.toPrecision(SHORT_DIGITS)) === number;
-}
+const mayMatter = (token: string) => hasManyDigits(token) || isTooLong(token);
 
-function mayHaveLongNumber(text: string): boolean {
+function mayHaveLongNumber(text: string, isLong: (token: string) => boolean): boolean {
   MAY_BE_LONG.lastIndex = 0;
   for (let match = MAY_BE_LONG.exec(text); match; match = MAY_BE_LONG.exec(text)) {
     if (isLong(match[1] ?? '')) return true;
@@ -34,9 +29,14 @@ function mayHaveLongNumber(text: string): boolean {
   return false;
 }
 
-/** The value of valid JSON with a mark for each number that a double would change, or undefined when it has none. */
-export function markLongNumbers(text: string): unknown {
-  if (!mayHaveLongNumber(text)) return undefined;
+/**
+ * The value of valid JSON with a mark for each number that a double would change, or undefined when it has none.
+ *
+ * @param forExactFields marks every number of over 15 digits, since 90071992547409.90 is the same double as .91
+ */
+export function markLongNumbers(text: string, forExactFields: boolean): unknown {
+  const isLong = forExactFields ? mayMatter : isTooLong;
+  if (!mayHaveLongNumber(text, isLong)) return undefined;
   const marked = text.replace(TOKENS, (token) =>
     !token.startsWith('"') && isLong(token) ? `"${MARK}${token}"` : token,
   );

@@ -9,13 +9,15 @@ import { jsonRow } from './exact-json.ts';
 import { joinedRecords } from './joined-records.ts';
 import { valueEnd, valueStart } from './json-framing.ts';
 import { markLongNumbers } from './mark-long-numbers.ts';
+import { hasExactFields } from './reader-of-key.ts';
 import { settleLongNumbers, type JsonReading } from './settle-long-numbers.ts';
 
 function recordReader(columns: Columns | undefined, reading: JsonReading): (text: string, line: number) => Row {
   const withKeys = keyMatcher(columns, reading.schema);
+  const forExactFields = hasExactFields(reading.schema);
   return (text, line) => {
     const row = jsonRow(text, line);
-    const marked = row.problem === undefined ? markLongNumbers(text) : undefined;
+    const marked = row.problem === undefined ? markLongNumbers(text, forExactFields) : undefined;
     if (marked === undefined) return withKeys(row);
     return settleLongNumbers(withKeys({ line, value: marked }), text, columns, reading);
   };

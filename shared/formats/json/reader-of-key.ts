@@ -1,10 +1,12 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Field } from '../fields/field.ts';
-import { isRecord } from '../fields/row.ts';
+import { Field } from '../fields/field.ts';
+import { isRecord, RowSchema } from '../fields/row.ts';
 import { columnsOf, type Columns } from '../schema/columns.ts';
 
 /** The keys that lead to a value in a record. Null stands for any element of an array. */
 export type KeyPath = (string | null)[];
+
+export type KeyReader = Field<unknown> | 'no one' | 'program';
 
 const known = new WeakMap<StandardSchemaV1, Columns | undefined>();
 
@@ -27,7 +29,7 @@ export function readerOfKey(
   [key, ...rest]: KeyPath,
   columns: Columns | undefined,
   schema: StandardSchemaV1 | undefined,
-): Field<unknown> | 'no one' | 'program' {
+): KeyReader {
   if (key === undefined) return 'program';
   if (key !== null && columns) {
     const column = columns.list.find(({ name }) => name === key);
@@ -36,4 +38,10 @@ export function readerOfKey(
   }
   const member = schema && memberOf(schema, key);
   return member ? readerOfKey(rest, columnsIn(member), member) : 'program';
+}
+
+/** Whether a schema has a field, in a nested row too, that may want the digits of a number. */
+export function hasExactFields(schema: StandardSchemaV1 | undefined): boolean {
+  if (schema instanceof Field) return schema.needsDigits !== undefined;
+  return schema instanceof RowSchema && Object.values<StandardSchemaV1>(schema.shape).some(hasExactFields);
 }

@@ -1,12 +1,12 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Doubt } from '../doubts.ts';
-import type { Field } from '../fields/field.ts';
+import { numberAsText, takesUnchanged } from '../fields/number-as-text.ts';
 import { quoted } from '../quoted.ts';
 import type { ReadOptions } from '../read-options.ts';
 import type { Row } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
-import { markedNumber } from './mark-long-numbers.ts';
-import { readerOfKey, type KeyPath } from './reader-of-key.ts';
+import { isTooLong, markedNumber } from './mark-long-numbers.ts';
+import { readerOfKey, type KeyPath, type KeyReader } from './reader-of-key.ts';
 
 export interface JsonReading extends Pick<ReadOptions, 'longDecimals' | 'decimalMark'> {
   schema?: StandardSchemaV1 | undefined;
@@ -52,14 +52,15 @@ export function settleLongNumbers(row: Row, text: string, columns: Columns | und
 }
 
 function outcomeOf(token: string, path: KeyPath, columns: Columns | undefined, reading: JsonReading): Outcome {
+  const reader = readerOfKey(path, columns, reading.schema);
+  if (!isTooLong(token)) return { value: digitsIfNeeded(token, reader, reading) ?? Number(token) };
   const integer = INTEGER.exec(token)?.[1];
   if (integer !== undefined) return { value: BigInt(integer) };
 
-  const reader = readerOfKey(path, columns, reading.schema);
   if (reader === 'no one') return { value: token };
   if (reader === 'program') return byOption(token, placeOf(path), reading);
 
-  const text = reader.kind !== 'text' && reading.decimalMark === ',' ? token.replace('.', ',') : token;
+  const text = numberAsText(token, reader, reading.decimalMark);
   if (takesUnchanged(reader, text)) return { value: text };
   if (reading.longDecimals !== 'text') return byOption(token, placeOf(path), reading);
   return {
@@ -69,15 +70,10 @@ function outcomeOf(token: string, path: KeyPath, columns: Columns | undefined, r
   };
 }
 
-/** A `clean` that drops thousands marks would drop the decimal point of a number too. */
-function takesUnchanged(field: Field<unknown>, text: string): boolean {
-  if (field.kind === 'text' || !field.cleans) return true;
-  try {
-    return field.prepare(text) === text;
-  } catch {
-    // It throws again when the record is checked, where that fails this record alone.
-    return true;
-  }
+function digitsIfNeeded(token: string, reader: KeyReader, { decimalMark }: JsonReading): string | undefined {
+  if (typeof reader === 'string' || !reader.needsDigits?.(token)) return undefined;
+  const text = numberAsText(token, reader, decimalMark);
+  return takesUnchanged(reader, text) ? text : undefined;
 }
 
 function byOption(token: string, place: string, { longDecimals }: JsonReading): Outcome {

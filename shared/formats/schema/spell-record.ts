@@ -3,6 +3,8 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { Digits } from '../digits.ts';
 import { Field } from '../fields/field.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
+import { markLongNumbers } from '../json/mark-long-numbers.ts';
+import { settleLongNumbers } from '../json/settle-long-numbers.ts';
 import { jsonMember } from '../json/write-json.ts';
 import { printable } from '../printable.ts';
 import { quoted } from '../quoted.ts';
@@ -73,8 +75,14 @@ function spelledField({ kind, decimals }: Field<unknown>, value: unknown, path: 
 function asParsed(value: unknown, path: string): unknown {
   if (value instanceof Digits) return value.value;
   if (typeof value !== 'object' || value === null) return value;
-  if (Object.getPrototypeOf(value) !== Object.prototype) return JSON.parse(jsonMember(path, value));
+  if (Object.getPrototypeOf(value) !== Object.prototype) return parsedExactly(jsonMember(path, value));
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, asParsed(each, `${path}.${name}`)]));
+}
+
+/** An integer beyond 2^53 stays whole, as it does for the reader. */
+function parsedExactly(json: string): unknown {
+  const value = markLongNumbers(json, false);
+  return value === undefined ? JSON.parse(json) : settleLongNumbers({ line: 0, value }, json, undefined, {}).value;
 }
 
 /** A field may tidy a value, as `trim` and `round` do. The user's own code may do anything, so it must do nothing. */
@@ -91,6 +99,7 @@ function requireSame(schema: StandardSchemaV1, value: unknown, back: unknown, pa
 /** Whether the value holds all that was read back. A schema may leave keys out, and has one word for no value. */
 function holds(value: unknown, back: unknown): boolean {
   if ((value ?? null) === (back ?? null)) return true;
+  if (typeof value === 'number' && typeof back === 'bigint') return value === Number(back);
   if (Array.isArray(back)) {
     return Array.isArray(value) && value.length === back.length && back.every((each, at) => holds(value[at], each));
   }

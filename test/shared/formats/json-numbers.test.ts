@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 import { field, row } from '../../../shared/formats/index.ts';
+import { pipeline } from '../../../shared/index.ts';
 import { read } from './read-file.ts';
 
 const LONG = '98765432109876.54321';
@@ -108,4 +109,35 @@ describe('an ordinary JSON number', () => {
     const { records } = await lines('{"a":12.50}\n{"a":1e3}\n{"a":17850.0}', { schema: row({ a: field.text() }) });
     expect(records).toEqual([{ a: '12.5' }, { a: '1000' }, { a: '17850' }]);
   });
+});
+
+describe('a JSON number of over 15 digits that a double passes for', () => {
+  const valueOf = async (a, token, options) => {
+    const schema = row({ in: row({ a }) });
+    const { records, warnings } = await lines(`{"in":{"a":${token}}}`, { schema, ...options });
+    expect(warnings).toEqual([]);
+    return records[0]?.in.a;
+  };
+
+  it.each([undefined, ','])('is read by its digits, with the decimal mark %s', async (decimalMark) => {
+    expect(await valueOf(field.money(), '90071992547409.90', { decimalMark })).toBe(2 ** 53 - 2);
+    expect(await valueOf(field.exactDecimal(), '0.10000000000000001', { decimalMark })).toBe('0.10000000000000001');
+  });
+
+  it('is still the amount that a program meant, or the blank', async () => {
+    expect(await valueOf(field.money(), '34.559999999999945')).toBe(3456);
+    expect(await valueOf(field.money({ optional: true, blanks: ['-999'] }), '-999.0000000000000000')).toBeNull();
+  });
+
+  it('stays a number beside money', async () => {
+    const schema = row({ a: field.money(), b: z.unknown() });
+    const { records } = await lines('{"a":1,"b":[0.30000000000000004,1234567890123456]}', { schema });
+    expect(records).toEqual([{ a: 100, b: [0.30000000000000004, 1234567890123456] }]);
+  });
+});
+
+it('is an option of receive what becomes of long decimals', () => {
+  const define = (longDecimals) => pipeline('p', (p) => p.receive({ longDecimals }).write('out', 'jsonl'));
+  expect(parsed(`{"a":${LONG}}`, undefined, define('text').stages[0].options).value).toEqual({ a: LONG });
+  expect(() => define('keep')).toThrow('longDecimals must be');
 });

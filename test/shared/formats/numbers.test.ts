@@ -28,6 +28,14 @@ describe('digits that a double does not hold', () => {
     const cells = ['1.00499999999999999999', '1.005', '-1.00500000000000000001', '-0.001'];
     expect(await column(field.decimal({ round: 2 }), cells)).toEqual(clean(1, 1.01, -1.01, 0));
   });
+
+  it('are rounded as the number that a program printed, when they are its binary noise', async () => {
+    const cells = ['22072.184999999998', '1.0049999999999999', '-2.6749999999999998', '12345678901.235001'];
+    const right = clean(22072.19, 1.01, -2.68, 12345678901.24);
+    expect(await column(field.decimal({ round: 2 }), cells)).toEqual(right);
+    expect(await jsonColumn(field.decimal({ round: 2 }), cells)).toEqual(right);
+    expect(await column(field.decimal(), ['1234567.8899999999'])).toEqual(clean(1234567.89));
+  });
 });
 
 describe('field.exactDecimal()', () => {
@@ -223,5 +231,22 @@ describe('other numbers that are not what they seem', () => {
 
   it('does not take cents for dollars', async () => {
     expect((await column(field.money(), ['50¢'])).reasons).toEqual(saying(/expected an amount/));
+  });
+});
+
+describe('the moneyUnit option of a reader', () => {
+  it.each([
+    [undefined, 125_000],
+    ['major', 125_000],
+    ['minor', 1250],
+  ])('is %s, and makes 1250 the amount %d in any format', async (moneyUnit, amount) => {
+    expect(await column(field.money(), ['1250'], { moneyUnit })).toEqual(clean(amount));
+    expect(await jsonColumn(field.money(), ['1250', '"1250"'], { moneyUnit })).toEqual(clean(amount, amount));
+    expect(await received(field.money(), 1250, { moneyUnit })).toEqual({ value: { v: amount } });
+  });
+
+  it('rejects a fraction of a minor unit', async () => {
+    const { reasons } = await column(field.money(), ['12.50'], { moneyUnit: 'minor' });
+    expect(reasons).toEqual([expect.stringContaining('as the moneyUnit option says')]);
   });
 });
