@@ -52,6 +52,11 @@ export interface ReadOptions extends ConventionOptions, JsonOptions {
    * @default the first visible sheet
    */
   sheet?: string;
+  /**
+   * What becomes of a workbook's cell that holds an error. With `'text'` it is read as it shows, such as `#N/A`.
+   * @default 'reject': its row is rejected, unless the field's `blanks` or `clean` provides for it
+   */
+  errorCells?: 'reject' | 'text';
 }
 
 const RULES: Record<keyof ReadOptions, OptionRule> = {
@@ -76,6 +81,7 @@ const RULES: Record<keyof ReadOptions, OptionRule> = {
   },
   columns: { expected: 'a list of names', accepts: isTextList, formats: ['csv', 'tsv', 'xlsx'] },
   sheet: { expected: 'the name of a sheet', accepts: isText, formats: ['xlsx'] },
+  errorCells: { ...oneOf(['reject', 'text']), formats: ['xlsx'] },
   ...JSON_RULES,
   ...CONVENTION_RULES,
 };

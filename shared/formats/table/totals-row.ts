@@ -1,7 +1,7 @@
 import type { Dialect, Table } from '../reading.ts';
-import { totalsRow } from './csv-doubts.ts';
 import { CsvRecords } from './csv-records.ts';
 import { isFilled } from './find-header.ts';
+import type { Cell } from './table-rows.ts';
 import { unwrapped } from './text-guard.ts';
 
 const LAST_LINES = 5;
@@ -74,10 +74,15 @@ export function findTotals(tail: string, dialect: Dialect): NonNullable<Table['t
   });
 }
 
-/** Warns of a total or a trailer in a sheet. `tail` is as for `findTotals`, with tabs between the cells. */
-export function totalsWarnings(tail: string): string[] {
-  return findTotals(tail, { delimiter: '\t', quotes: false, padded: false })
-    .slice(0, 1)
-    .map(({ label }) => totalsRow(label))
-    .map(({ finding, advice }) => `${finding}. ${advice}`);
+const lineOf = (cells: Cell[]) => cells.map((cell) => String(cell).replace(/[\t\r\n]/g, ' ')).join('\t');
+
+/** The same for a sheet, from the cells of its last rows. */
+export function findSheetTotals(rows: Cell[][]): NonNullable<Table['totals']> {
+  return findTotals(rows.map(lineOf).join('\n'), { delimiter: '\t', quotes: false, padded: false });
+}
+
+/** The label of a sheet's row, if it is one of those totals. */
+export function sheetTotalIn(cells: Cell[], totals: NonNullable<Table['totals']>): string | undefined {
+  const own = lineOf(cells).slice(0, LONGEST_START);
+  return totals.find(({ start }) => start === own)?.label;
 }

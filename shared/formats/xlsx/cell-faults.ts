@@ -13,6 +13,9 @@ const SAVE_AGAIN = 'Open the workbook and save it again.';
 /** Unlike Excel, it keeps the saved results when it opens a workbook. */
 const CALCULATE = `${SAVE_AGAIN} In LibreOffice, choose Recalculate Hard first.`;
 
+const MEND_ERROR =
+  'Correct the cell, list the error in the blanks of an optional field, or set the errorCells option to "text".';
+
 const HIDDEN: Doubt = {
   finding: 'The sheet has hidden or filtered rows, which are read like the others',
   advice: 'Delete the rows that are not meant, and show the rest.',
@@ -46,8 +49,7 @@ export class CellFaults {
     }
     const error = marks.errors?.find((at) => this.#isRead(at) && !isProvidedFor(String(cells[at]), this.#fields[at]));
     if (error !== undefined) {
-      const advice = 'Correct the cell, or list the error in the blanks of an optional field.';
-      return { problem: `${this.#named(error)} has the error ${quoted(cells[error])}. ${advice}` };
+      return { problem: `${this.#named(error)} has the error ${quoted(cells[error])}. ${MEND_ERROR}` };
     }
     const doubts = zeros.map((column) => ({
       finding: `${this.#named(column)} has formulas that give only 0, and may never have been calculated`,

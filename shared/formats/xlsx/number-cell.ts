@@ -1,16 +1,19 @@
 import { DAY } from '../fields/iso-text.ts';
+import { isPrintedDouble, losesDigits } from '../fields/lost-digits.ts';
 import type { Cell } from '../table/table-rows.ts';
 import type { NumberFormat } from './number-formats.ts';
 
 /** Serials of five digits, from 1927 on. */
 const FIRST_LIKELY_DAY = 10_000;
+/** Fifteen digits and a point, which a double always holds. */
+const SHORT = 16;
 const [YEAR_100, YEAR_10000] = [-657_434, 2_958_466];
 
 /** Dates and times become ISO text, and a number shown with leading zeros keeps them. */
 export function numberCell(text: string, format: NumberFormat | undefined, counts1904: boolean): Cell {
   const number = Number(text);
   if (!Number.isFinite(number) || (/^-?\d+$/.test(text) && !Number.isSafeInteger(number))) return text;
-  if (format === undefined) return withoutNoise(number);
+  if (format === undefined) return plainNumber(text, number);
 
   if (format.kind === 'padded' && Number.isInteger(number) && number >= 0) {
     return String(number).padStart(format.widths.find(({ upTo }) => number <= upTo)?.digits ?? 0, '0');
@@ -24,7 +27,7 @@ export function numberCell(text: string, format: NumberFormat | undefined, count
     return number === 0 ? 0 : timeText(number, false);
   }
   const isMoment = (format.kind === 'date' || format.kind === 'time') && number >= YEAR_100 && number < YEAR_10000;
-  return isMoment ? dateText(number, counts1904) : withoutNoise(number);
+  return isMoment ? dateText(number, counts1904) : plainNumber(text, number);
 }
 
 /** A date that is stored as ISO text may have the binary noise of its serial: `09:29:59.99999979`. */
@@ -38,6 +41,12 @@ export function isoCell(text: string): string {
       .slice(day ? 0 : 11, -1)
       .replace('.000', '') + zone
   );
+}
+
+/** A spreadsheet stores a double in up to 17 digits. A library may store digits that no double has, and they stay text. */
+function plainNumber(text: string, number: number): Cell {
+  const mayBeLong = text.length > SHORT || number === 0;
+  return mayBeLong && losesDigits(text) && !isPrintedDouble(text) ? text : withoutNoise(number);
 }
 
 /** `=1.1*100` is stored as 110.00000000000001, and shown to 15 digits. A number that needs them all stays as it is. */

@@ -16,6 +16,8 @@ export interface RowMarks {
   errors?: number[];
   /** Formulas whose saved result is 0, in a workbook that awaits calculation. */
   zeros?: number[];
+  /** Numbers with a fraction that are kept as text, since a double would change them. */
+  long?: number[];
 }
 
 export interface SheetRow {
@@ -105,7 +107,7 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
   let formula: Attributes | undefined;
   let hasValue = false;
 
-  function mark(kind: 'errors' | 'zeros'): void {
+  function mark(kind: 'errors' | 'zeros' | 'long'): void {
     ((row.marks ??= {})[kind] ??= []).push(column);
   }
 
@@ -127,6 +129,7 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
     const format = type === 'n' ? workbook.formats[Number(style)] : undefined;
     const value = type === 'n' ? numberCell(text, format, workbook.counts1904) : textCell(text, type, workbook);
     if (value === '') return;
+    if (type === 'n' && value === text && text.includes('.')) mark('long');
     if (column >= LIMITS.columns) {
       throw new UnreadableFile(
         `Row ${row.line} has a value in column ${column + 1}; the limit is ${LIMITS.columns} columns.`,

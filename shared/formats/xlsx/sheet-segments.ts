@@ -1,8 +1,12 @@
+import type { ReadOptions } from '../read-options.ts';
 import type { Cursor, Row, Segment, SegmentLimits, SourceFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
+import { totalsRow } from '../table/csv-doubts.ts';
 import { TableRows, type Cell } from '../table/table-rows.ts';
-import { CellFaults } from './cell-faults.ts';
+import { sheetTotalIn } from '../table/totals-row.ts';
+import { CellFaults, fieldsAt } from './cell-faults.ts';
 import type { SheetTable } from './formula-results.ts';
+import { settleLongNumber } from './long-number.ts';
 import { sheetRows, type RowMarks } from './sheet-rows.ts';
 import { openWorkbook } from './workbook.ts';
 
@@ -36,20 +40,30 @@ export async function* cutSheet(
   if (batch.rows.length > 0) yield segment();
 }
 
-export function parseSheet(segment: Segment, table: SheetTable, columns: Columns | undefined): Row[] {
+export function parseSheet(
+  segment: Segment,
+  table: SheetTable,
+  columns: Columns | undefined,
+  { errorCells, decimalMark }: ReadOptions,
+): Row[] {
   const rows = new TableRows(table, columns);
   const faults = new CellFaults(table, columns, (column) => !rows.ignores(column));
+  const fields = fieldsAt(table, columns);
   const packed = JSON.parse(new TextDecoder().decode(segment.bytes)) as Packed[];
 
   return packed.flatMap(([line, cells, unsaved, marks = {}]) => {
-    const { problem: fault, doubts } = faults.of(line, cells, unsaved, marks);
+    if (errorCells === 'text') delete marks.errors;
+    const { problem: fault, doubts = [] } = faults.of(line, cells, unsaved, marks);
     if (fault === undefined && rows.isEmpty(cells)) return [];
+    const total = table.totals && sheetTotalIn(cells, table.totals);
+    if (total) doubts.push(totalsRow(total));
+    for (const column of marks.long ?? []) doubts.push(...settleLongNumber(cells, column, fields[column], decimalMark));
     // A cell knows its column, so a note beside the table has shifted nothing.
     if (rows.ignores(table.width)) cells.splice(table.width);
     // A sheet does not store empty cells, so a short row lacks nothing.
     while (cells.length < table.width) cells.push('');
     const problem = fault ?? rows.problemWith(cells);
     if (problem !== undefined) return { line, value: cells, problem };
-    return { line, value: rows.recordOf(cells), ...(doubts && { doubts }) };
+    return { line, value: rows.recordOf(cells), ...(doubts.length > 0 && { doubts }) };
   });
 }

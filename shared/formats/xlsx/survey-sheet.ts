@@ -6,7 +6,7 @@ import type { Columns } from '../schema/columns.ts';
 import type { Findings } from '../survey-text.ts';
 import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';
 import { surveyTable } from '../table/survey-table.ts';
-import { totalsWarnings } from '../table/totals-row.ts';
+import { findSheetTotals } from '../table/totals-row.ts';
 import { formatDoubts } from './format-doubts.ts';
 import { surveyFormulas, type SheetTable } from './formula-results.ts';
 import { lastSheetRows } from './last-rows.ts';
@@ -52,14 +52,18 @@ export async function surveySheet(
     const { table, first = START, ...found } = surveyTable(rows, columns, options);
     const { counts1904 } = workbook;
     const formulas = await surveyFormulas(workbook, part, first);
-    const sheetTable: SheetTable = { ...table, width: table.header.length, ...(formulas && { formulas }) };
+    const totals = findSheetTotals((await lastSheetRows(workbook, part)).map(({ cells }) => cells));
+    const sheetTable: SheetTable = {
+      ...table,
+      width: table.header.length,
+      ...(formulas && { formulas }),
+      ...(totals.length > 0 && { totals }),
+    };
     const shape = { format: 'xlsx', part, counts1904, table: sheetTable } as const;
-    const tail = (await lastSheetRows(workbook, part)).map(({ cells }) => cells.join('\t')).join('\n');
     const doubts = [
       ...warnings,
       ...found.warnings,
       ...(await formatDoubts(workbook, { ...shape, merged }, first, columns)),
-      ...totalsWarnings(tail),
     ];
     return { shape, first, detected: { ...detected, ...found.detected }, warnings: doubts };
   } catch (error) {

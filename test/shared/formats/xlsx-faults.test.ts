@@ -123,6 +123,12 @@ describe('an error cell', () => {
     expect((await read(book, { schema: row({ a: field.text() }) })).lines).toEqual([2, 3, 4]);
   });
 
+  it('is text when the option that the rejection names says so', async () => {
+    expect((await read(book)).rejected[0].reason).toContain('set the errorCells option to "text"');
+    const { records } = await read(book, { errorCells: 'text' });
+    expect(records.map(({ b }) => b)).toEqual(['#N/A', '#DIV/0!', '#N/A']);
+  });
+
   it("is blank when the field's blanks list it", async () => {
     const result = await readAs(field.decimal({ optional: true, blanks: ['#n/a'] }));
     expect(result).toMatchObject({ records: [{ b: null }, { b: null }], lines: [2, 4] });
@@ -137,6 +143,32 @@ describe('an error cell', () => {
     expect(linesOf(await readAs(field.text({ clean: (text) => text.toLowerCase() })))).toEqual([2, 3]);
     const digits = field.integer({ optional: true, clean: (text) => text.replace(/\D/g, '') });
     expect(linesOf(await readAs(digits))).toEqual([3]);
+  });
+});
+
+describe('a number with more digits than a double holds', () => {
+  const LONG = '98765432109876.54321';
+  const book = sheet([['x', { value: LONG }]]);
+  const readAs = (b, options) => read(book, { schema: row({ b }), ...options });
+
+  it('keeps them with no schema, and under an exact field whatever the decimal mark of text is', async () => {
+    const exact = (decimalMark) => readAs(field.exactDecimal(), { decimalMark });
+    for (const result of [await read(book), await exact(), await exact(',')]) {
+      expect(result).toMatchObject({ records: [{ b: LONG }], warnings: [] });
+    }
+  });
+
+  it.each([undefined, (text) => text.replaceAll('.', '')])('is a decimal with a warning %#', async (clean) => {
+    expect(await readAs(field.decimal({ clean }))).toMatchObject({
+      records: [{ b: Number(LONG) }],
+      warnings: [expect.stringMatching(/more digits.* on line 2/)],
+    });
+  });
+
+  it('is not the seventeen digits in which a spreadsheet stores a double', async () => {
+    const stored = (1e7 / 3).toPrecision(17);
+    const result = await read(sheet([['x', { value: stored }]]), { schema: row({ b: field.decimal() }) });
+    expect(result).toMatchObject({ records: [{ b: 1e7 / 3 }], warnings: [] });
   });
 });
 

@@ -136,7 +136,7 @@ describe('what stands around a table', () => {
       },
       before('</sheetData>', empty.join('')),
     );
-    expect((await read(book)).warnings).toEqual([expect.stringContaining('starts with "Total"')]);
+    expect((await read(book)).warnings).toEqual([expect.stringContaining('starts with "Total", on line 3')]);
   });
 
   it('costs no row when the schema ignores other columns', async () => {
