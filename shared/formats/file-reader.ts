@@ -6,6 +6,7 @@ import { lineFraming } from './bytes/lines.ts';
 import { isZip } from './bytes/signatures.ts';
 import { conventionGiven } from './fields/convention-options.ts';
 import { jsonFraming } from './json/json-framing.ts';
+import { jsonLinesFraming } from './json/json-lines-framing.ts';
 import { parseJsonLines, parseJsonValues } from './json/parse-json.ts';
 import type { JsonReading } from './json/settle-long-numbers.ts';
 import { LIMITS, sizeInWords } from './limits.ts';
@@ -74,14 +75,19 @@ async function survey(
   const layout = { ...findings, given, conventions: {} };
   if (!columns || manyWriters) return layout;
 
-  const { conventions, warnings } = await settleConventions(columns, layout, firstRows(file, layout, columns));
+  const { conventions, warnings } = await settleConventions(columns, layout, firstRows(file, layout, columns, options));
   const detected = Object.keys(conventions).length > 0 ? { ...layout.detected, conventions } : layout.detected;
   return { ...layout, conventions, detected, warnings: [...layout.warnings, ...warnings] };
 }
 
-async function* firstRows(file: SourceFile, layout: Layout, columns: Columns): AsyncGenerator<Row[]> {
+async function* firstRows(
+  file: SourceFile,
+  layout: Layout,
+  columns: Columns,
+  options: ReadOptions,
+): AsyncGenerator<Row[]> {
   for await (const segment of cut(file, layout, undefined, { records: 5000, bytes: HEAD_BYTES / 2 })) {
-    yield parse(segment, layout.shape, columns);
+    yield parse(segment, layout.shape, columns, options);
     if (segment.next && segment.next.offset > LIMITS.surveyBytes) return;
   }
 }
@@ -109,21 +115,27 @@ async function* cut(
 
 function framingOf(shape: Extract<Shape, TextStorage>): Framing {
   if (shape.format === 'csv') return csvFraming(shape.dialect, shape.table);
+  if (shape.format === 'jsonl') return jsonLinesFraming;
   return shape.format === 'json' ? jsonFraming(shape.within) : lineFraming;
 }
 
-function parse(segment: Segment, shape: Shape, columns: Columns | undefined, json?: JsonReading): Row[] {
+function parse(
+  segment: Segment,
+  shape: Shape,
+  columns: Columns | undefined,
+  reading: ReadOptions & JsonReading,
+): Row[] {
   switch (shape.format) {
     case 'csv':
       return parseCsv(segment, shape, columns);
     case 'jsonl':
-      return parseJsonLines(segment, shape, columns, json);
+      return parseJsonLines(segment, shape, columns, reading);
     case 'json':
-      return parseJsonValues(segment, shape, columns, json);
+      return parseJsonValues(segment, shape, columns, reading);
     case 'lines':
       return parseLines(segment, shape, (text, line) => ({ line, value: { text } })).map(keyMatcher(columns));
     case 'xlsx':
-      return parseSheet(segment, shape.table, columns);
+      return parseSheet(segment, shape.table, columns, reading);
     case 'empty':
       return [];
   }

@@ -162,3 +162,18 @@ describe('several records on a line', () => {
     },
   );
 });
+
+it("gives a nested row the file's conventions", async () => {
+  const schema = row({ fee: row({ at: field.dateTime(), net: row({ amount: field.money() }) }) });
+  const text = '{"fee":{"at":"2026-07-01 12:00","net":{"amount":1250}}}\n';
+  const { records } = await read(text, { name: 'file.jsonl', schema, timeZone: 'Europe/London', moneyUnit: 'minor' });
+  expect(records).toEqual([{ fee: { at: new Date('2026-07-01T11:00Z'), net: { amount: 1250 } } }]);
+});
+
+it.each(['', ', '])('reads a line of objects, joined by %j, that is larger than a record may be', async (gap) => {
+  const ids = Array.from({ length: 9000 }, (_, id) => id);
+  const joined = ids.map((id) => JSON.stringify({ id, note: 'é}{'.repeat(250) })).join(gap);
+  const result = await read(`${joined}\n{"id":9000}\n`, { name: 'file.jsonl', chunk: 65_536, perCall: 3 });
+  expect(result.records.map(({ id }) => id)).toEqual([...ids, 9000]);
+  expect([[...new Set(result.lines)], result.rejected]).toEqual([[1, 2], []]);
+});
