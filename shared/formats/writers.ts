@@ -1,2 +1,3 @@
 export { csvCells, csvHeader, csvLine } from './table/write-csv.ts';
 export { jsonLine } from './json/write-json.ts';
+export { csvLineForSchema } from './table/write-for-schema.ts';

@@ -8,6 +8,8 @@ import { judgeSpan, type Verdict } from './swallowed-rows.ts';
 
 const SPACE = 32;
 const BROKEN = -3;
+/** A quoted field with nothing in it that calls for quotes. */
+const NEEDLESS_QUOTES = /(?:^|[,;|\t])"[^",;|\t\r\n]*"(?:$|[,;|\t])/;
 
 export const quoteOf = ({ singleQuotes }: Dialect) => (singleQuotes ? "'" : '"');
 
@@ -38,6 +40,8 @@ export class CsvRecords {
   readonly #step: number;
   readonly #escapes: boolean;
   #count = 0;
+  /** Whether a field of the record is not in quotes. */
+  #hasBare = false;
   /** The first field of the record that leaves its line: its column, and the indexes of its quotes. */
   #span: { column: number; open: number; close: number } | undefined;
 
@@ -89,11 +93,13 @@ export class CsvRecords {
     const text = this.#text;
     let lineEnd = this.#lines.end(start);
     this.#count = 0;
+    this.#hasBare = false;
 
     for (let at = start; at <= lineEnd; at += this.#step) {
       this.#count += 1;
       const open = text.charCodeAt(at) === SPACE ? this.#pastSpaces(at) : at;
       if (text.charCodeAt(open) !== this.#quoteCode) {
+        this.#hasBare = true;
         at = this.#bare(at, lineEnd, cells);
         if (cells && this.#quotes.next(open) < at) this.strayed = true;
         continue;
@@ -150,7 +156,7 @@ export class CsvRecords {
     const end = Math.min(this.#delimiters.next(open), lineEnd);
     const { value, isUnclosed } = strayField(this.#text.slice(open, end), this.#quote, this.#dialect.escape !== 'none');
     cells?.push(value);
-    this.strayed = true;
+    this.strayed = this.#hasBare = true;
     if (isUnclosed) this.unclosed = true;
     return end;
   }
@@ -163,6 +169,9 @@ export class CsvRecords {
     const isSuspect =
       this.#dialect.wary === true && width > 1 && this.#holdsDelimiters(span.open, span.close, width - 1);
     if (fits && !isSuspect) return 'value';
+    // A program that quotes every field knows the rules, unless each of them has its own reason for quotes.
+    const isAllQuoted = fits && !this.#hasBare;
+    if (isAllQuoted && NEEDLESS_QUOTES.test(this.#text.slice(start, end))) return 'value';
     // Such a record could pass for a row that leaves out its last fields.
     if (isSuspect && this.#count < width && this.#lineAlone(start) === width) return 'rows';
 
@@ -176,12 +185,13 @@ export class CsvRecords {
       const cells: string[] = [];
       if (this.#lines.end(at) > at && this.#lineAlone(at, cells) > 0) lines.push(cells);
     }
-    return judgeSpan(lines, span.column, this.#quote, this.#dialect.delimiter);
+    const verdict = judgeSpan(lines, span.column, this.#quote, this.#dialect.delimiter);
+    return isAllQuoted && verdict === 'rows' ? 'either' : verdict;
   }
 
   /** Lines that are rows have a row's worth of delimiters between the quotes, as few values do. */
   #holdsDelimiters(open: number, close: number, count: number): boolean {
-    const isSpaced = this.#dialect.padded || this.#text.charCodeAt(open - 1) === SPACE;
+    const isSpaced = this.#dialect.padded || this.#text.charCodeAt(open - 1) === SPACE || this.#isDelimiter(open + 1);
     let found = 0;
     for (let at = this.#delimiters.next(open); at < close; at = this.#delimiters.next(at + this.#step)) {
       // Prose has a space after its commas.

@@ -6,6 +6,7 @@ import { isBlankRecord } from './blank-record.ts';
 import { ANOTHER_TABLE, CUT_SHORT, ESCAPED_ALONE, linesLikeRows, totalsRow, unclosedQuote } from './csv-doubts.ts';
 import { CsvRecords, quoteOf } from './csv-records.ts';
 import { LaterTable } from './later-table.ts';
+import { isRule } from './rule-row.ts';
 import { REPEATS_HEADER, TableRows } from './table-rows.ts';
 import { UnevenRows } from './uneven-rows.ts';
 
@@ -63,12 +64,6 @@ function addDoubt(row: Row, doubt: Doubt): void {
 function isRecord(written: string, blanks: string[], { dialect, table }: Shape & { format: 'csv' }): boolean {
   const fits = blanks.length === table.width || blanks.length === table.header.length;
   return fits && isBlankRecord(written, blanks, dialect);
-}
-
-/** Database shells and Markdown underline the header. */
-function isRule(cells: string[]): boolean {
-  if (cells.length < 2 || !'-: '.includes((cells[0] || cells[1] || '-').charAt(0))) return false;
-  return cells.every((cell) => /^ *(?::?-+:?)? *$/.test(cell)) && cells.some((cell) => cell.includes('---'));
 }
 
 /** Where DOS files are joined, a Ctrl-Z stands between them. */

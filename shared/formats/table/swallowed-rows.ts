@@ -21,6 +21,8 @@ export function judgeSpan(lines: string[][], column: number, quote: string, deli
   if (first.length < width || doubles || !closing.trim().endsWith(quote)) return 'value';
 
   const isDitto = opening.trim() === quote && closing.trim() === quote;
+  // No value starts with a separator and ends with a line break.
+  if (isDitto && column === 0 && lines.every((cells) => cells.length === width)) return 'rows';
   const motive = isDitto ? dittoPoints(width, delimiter) : inchPoints(closing.trim().slice(0, -1));
   // A quote is also left open on a value with a separator in it, but so does a table inside a cell start.
   if (first.length > width && motive < 4) return 'value';

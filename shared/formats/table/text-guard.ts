@@ -16,3 +16,10 @@ export function unwrapped(cell: string): string {
   if (first !== EQUALS && first !== SPACE) return cell;
   return GUARDED.exec(cell)?.[1]?.replaceAll('""', '"') ?? cell;
 }
+
+/** The cell that `unwrapped` makes this text of. Undefined when that would be too long to be unwrapped. */
+export function wrappedIfNeeded(text: string): string | undefined {
+  if (unwrapped(text) === text) return text;
+  const cell = `="${text.replaceAll('"', '""')}"`;
+  return cell.length > LONGEST ? undefined : cell;
+}

@@ -1,10 +1,13 @@
 import { jsonMember, refuseHidden, unwritable } from '../json/write-json.ts';
 import { quoted } from '../quoted.ts';
+import type { Dialect } from '../reading.ts';
+import { CsvRecords } from './csv-records.ts';
 
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const SIGNED_NUMBER = /^[+-]\d[\d.,]*(?:e[+-]?\d+)?$/i;
 // Semicolons and tabs are quoted too: a spreadsheet that splits on them would otherwise start a new cell there.
-const NEEDS_QUOTES = /[",;\t\r\n]|^ | $/;
+const NEEDS_QUOTES = /[",;\t\r\n]|^ | $|^\s+$/;
+const AS_DETECTED: Dialect = { delimiter: ',', quotes: true, padded: false, wary: true };
 const LONE_SURROGATE = /\p{Cs}/u;
 
 /**
@@ -30,9 +33,22 @@ export function csvCells(record: unknown, guard = true): Map<string, string> {
 }
 
 export function csvLine(cells: Map<string, string>, columns: readonly string[]): string {
-  const line = columns.map((column) => cells.get(column) ?? '').join(',');
+  const fields = columns.map((column) => cells.get(column) ?? '');
+  const line = fields.join(',');
   // An empty line, or one of bare separators, would be read back as no row at all.
-  return line.length < columns.length ? `""${line}` : line;
+  if (line.length < columns.length) return `""${line}`;
+  // With no comma in the file, a pipe could pass for its separator.
+  const isMisleading = columns.length === 1 ? line.includes('|') : passesForRows(line, columns.length);
+  return isMisleading ? fields.map(inQuotes).join(',') : line;
+}
+
+const inQuotes = (field: string) => (field.startsWith('"') ? field : `"${field}"`);
+
+/** Whether a reader could take the quotes of a value for stray ones. It trusts a row that has all its fields in quotes. */
+function passesForRows(line: string, width: number): boolean {
+  if (!line.includes('\n') && !line.includes('\r')) return false;
+  const records = new CsvRecords(line, true, AS_DETECTED, width);
+  return records.read(0) < line.length || records.doubtful;
 }
 
 export function csvHeader(columns: readonly string[], guard = true): string {
@@ -47,7 +63,7 @@ export function cellText(column: string, value: unknown): string {
   return json.startsWith('"') ? String(JSON.parse(json)) : json;
 }
 
-function cellOf(text: string, guard: boolean): string {
+export function cellOf(text: string, guard: boolean): string {
   const inert = guard && FORMULA.test(text) && !SIGNED_NUMBER.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -23,6 +23,8 @@ describe('stray quotes that close each other', () => {
     ['on a value with a comma', 'no,part,qty\n1,Nut,4\n2,"Clamp, big,7\n3,Hose 6",2\n', [3]],
     ['as ditto marks', 'no,who\n1,Al\n2,"\n3,"\n4,"\n5,Bo\n', [3, 4, 5]],
     ['as ditto marks among words', 'who;crop\nAl;kale\nBo;"\nCy;"\n', [3, 4]],
+    ['as ditto marks in the first of two columns', 'who,crop\nAl,kale\n",sweet peas\n",B12\nBo,rye\n', [3, 4]],
+    ['as ditto marks before a space or a blank', 'who,crop\nAl,kale\n", peas\nBo,rye\n",\n', [3, 5]],
     ['as ditto marks that are rows apart', 'no,who,crop\n1,Al,kale\n2,",peas\n3,Bo,oats\n4,",rye\n', [3, 5]],
     ['as ditto marks in two columns', 'no\twho\tcrop\tha\n1\tAl\tkale\t5\n2\t"\t"\t6\n3\t"\t"\t7\n', [3, 4]],
   ])('are found %s', async (_name, text, lines) => {
