@@ -1,4 +1,4 @@
-import { csvCells, csvLine, jsonLine } from '../formats/writers.ts';
+import { csvCells, csvLine, csvLineForSchema, jsonLine } from '../formats/writers.ts';
 import type { DeclaredOutput, Output } from '../pipeline/graph.ts';
 import { listedFile } from './output-files.ts';
 
@@ -11,6 +11,7 @@ export function textOf(output: DeclaredOutput, given: unknown): string {
   const record = output.written ? output.written.spell(given) : given;
   if (output.format === 'jsonl') return `${jsonLine(record)}\n`;
   if (output.format === 'files') return `${JSON.stringify(listedFile(record))}\n`;
+  if (output.written && output.columns) return `${csvLineForSchema(record, output.columns, !output.unguarded)}\n`;
   const cells = csvCells(record, !output.unguarded);
   return `${output.columns ? csvLine(cells, output.columns) : JSON.stringify([...cells])}\n`;
 }
