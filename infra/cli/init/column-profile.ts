@@ -1,6 +1,9 @@
 import { inspect } from 'node:util';
+import { Digits } from '../../../shared/formats/digits.ts';
 import { Misfit, type Convention } from '../../../shared/formats/fields/convention.ts';
+import { withoutInvisibles } from '../../../shared/formats/fields/invisible.ts';
 import { DAY } from '../../../shared/formats/fields/iso-text.ts';
+import { losesDigits } from '../../../shared/formats/fields/lost-digits.ts';
 import { momentUnder, readMoment } from '../../../shared/formats/fields/read-date.ts';
 import { numberUnder, readNumber, splitCurrency } from '../../../shared/formats/fields/read-number.ts';
 import { field } from '../../../shared/formats/index.ts';
@@ -23,20 +26,26 @@ const reads = (type: { read(value: unknown, convention: Convention): unknown }) 
   return (value: unknown, convention: Convention = {}) => !(type.read(value, convention) instanceof Misfit);
 };
 const [isInteger, isDecimal, isMoney] = [reads(field.integer()), reads(field.decimal()), reads(field.money())];
+const isExactDecimal = reads(field.exactDecimal());
 
 function numberReadings(decimalMark: '.' | ','): Reading[] {
   const convention = { decimalMark };
+  const digitsOf = (text: string) => numberUnder(text, decimalMark) ?? '';
   // A column of 5.00 and 7.00 is whole only by chance.
-  const isWhole = (text: string) => /^-?\d+$/.test(numberUnder(text, decimalMark) ?? '') && isInteger(text, convention);
+  const isWhole = (text: string) => /^-?\d+$/.test(digitsOf(text));
+  // A whole number beyond 2^53 is an account or a barcode, and no quantity.
+  const isLongCode = (text: string) => isWhole(text) && !Number.isSafeInteger(Number(digitsOf(text)));
   const isBare = (text: string) => splitCurrency(text).currency === undefined;
   const reading = (type: FieldName, fits: (text: string, column: ColumnProfile) => boolean): Reading => ({
     type,
     convention,
-    fits: (value, column) => typeof value === 'string' && !CODE.test(value) && fits(value, column),
+    fits: (value, column) =>
+      typeof value === 'string' && !CODE.test(value) && !isLongCode(value) && fits(value, column),
   });
   return [
-    reading('integer', isWhole),
-    reading('decimal', (text) => isBare(text) && isDecimal(text, convention)),
+    reading('integer', (text) => isWhole(text) && isInteger(text, convention)),
+    reading('decimal', (text) => isBare(text) && isDecimal(text, convention) && !losesDigits(digitsOf(text))),
+    reading('exactDecimal', (text) => isBare(text) && isExactDecimal(text, convention)),
     reading('money', (text, { currencies }) => currencies.size <= 1 && isMoney(text, convention)),
   ];
 }
@@ -71,8 +80,17 @@ const IN_JSON = [
   plain('integer', (value) => Number.isSafeInteger(value)),
   plain('bigint', (value) => typeof value === 'bigint' || Number.isSafeInteger(value)),
   plain('decimal', (value) => typeof value === 'number' && isDecimal(value)),
+  plain(
+    'exactDecimal',
+    (value) => typeof value !== 'string' && isExactDecimal(value instanceof Digits ? value.text : value),
+  ),
   ...DATES,
 ];
+
+function shown(value: unknown): string {
+  if (value instanceof Digits) return value.text;
+  return typeof value === 'string' ? value : inspect(value);
+}
 
 /** What the values of one column allow it to be. */
 export class ColumnProfile {
@@ -96,11 +114,12 @@ export class ColumnProfile {
     this.#readings = isTable ? IN_A_TABLE : IN_JSON;
   }
 
+  /** @param cell `Digits` for a JSON number that a double would change */
   see(cell: unknown, line: number): void {
-    const value = typeof cell === 'string' ? cell.trim() : cell;
+    const value = typeof cell === 'string' ? withoutInvisibles(cell).trim() : cell;
     if (value === '' || value === null) return;
     this.filled += 1;
-    if (typeof value === 'object') this.isNested = true;
+    if (typeof value === 'object' && !(value instanceof Digits)) this.isNested = true;
     if (this.isNested || this.#readings.length === 0) return;
 
     if (typeof value === 'string') {
@@ -111,7 +130,7 @@ export class ColumnProfile {
     }
     this.#readings = this.#readings.filter((reading) => reading.fits(value, this));
     if (this.#readings.length > 0) this.#fitted += 1;
-    else this.spoiler = { line, text: typeof value === 'string' ? value : inspect(value), after: this.#fitted };
+    else this.spoiler = { line, text: shown(value), after: this.#fitted };
   }
 
   #noteAmbiguity(witness: Witness, amount: string): void {

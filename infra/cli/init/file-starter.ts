@@ -8,6 +8,7 @@ import type { Starter } from './starter.ts';
 
 const REMARKS: Partial<Record<InferredColumn['type'], string>> = {
   decimal: ' // A float. If it is an amount, field.money() is exact.',
+  exactDecimal: ' // Held as text, since a float would lose digits.',
   money: ' // Held in whole cents: 12.50 is 1250.',
 };
 

@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Convention } from '../../../shared/formats/fields/convention.ts';
 import type { Field } from '../../../shared/formats/fields/field.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
@@ -9,6 +10,7 @@ import { cited } from '../../../shared/formats/schema/poll.ts';
 import { count } from '../terminal.ts';
 import type { ColumnProfile, FieldName } from './column-profile.ts';
 import { profileFile, type FileProfile } from './profile-file.ts';
+import { trySchema } from './try-schema.ts';
 
 export interface InferredColumn {
   name: string;
@@ -44,7 +46,7 @@ const QUESTIONS: Question[] = [
   },
   {
     option: 'decimalMark',
-    types: ['integer', 'decimal', 'money'],
+    types: ['integer', 'decimal', 'exactDecimal', 'money'],
     choices: MARKS,
     // Semicolons stand between the fields where commas mark decimals.
     guess: ({ detected }) =>
@@ -110,9 +112,10 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
 
   const { conventions, warnings } = await survey(file, columnsUnder(), options);
   const columns = columnsUnder(conventions);
-  notes.push(...new Set([...profile.layout.warnings, ...warnings]), ...notesOn(profile, columns));
-  const expected = profile.isWhole ? { records: profile.records, rejected: profile.damaged } : undefined;
-  return { columns, options, guesses, notes, expected };
+  const layout = await survey(file, columns, options);
+  const { warnings: ofRows, ...counts } = await trySchema(file, schemaOf(columns), options, layout);
+  notes.push(...new Set([...profile.layout.warnings, ...warnings, ...ofRows]), ...notesOn(profile, columns));
+  return { columns, options, guesses, notes, expected: profile.isWhole ? counts : undefined };
 }
 
 const conventionOf = ({ name }: ColumnProfile, conventions: Layout['conventions']) =>
@@ -131,12 +134,22 @@ function inferColumn(column: ColumnProfile, type: FieldName, { records }: FilePr
   };
 }
 
-function survey(file: SourceFile, columns: InferredColumn[], options: ReadOptions): Promise<Layout> {
-  const fields = columns.map(({ name, type, options: own }): [string, Field<unknown>] => {
-    const define: (options: InferredColumn['options']) => Field<unknown> = field[type === 'nested' ? 'text' : type];
+/** Stands for `z.unknown()`, as zod is not installed with Millrace. */
+const ANYTHING: StandardSchemaV1 = {
+  '~standard': { version: 1, vendor: 'millrace', validate: (value) => ({ value }) },
+};
+
+function schemaOf(columns: InferredColumn[]): StandardSchemaV1 {
+  const fields = columns.map(({ name, type, options: own }): [string, StandardSchemaV1] => {
+    if (type === 'nested') return [name, ANYTHING];
+    const define: (options: InferredColumn['options']) => Field<unknown> = field[type];
     return [name, define(own)];
   });
-  return createFileReader(row(Object.fromEntries(fields)), options).survey(file);
+  return row(Object.fromEntries(fields));
+}
+
+function survey(file: SourceFile, columns: InferredColumn[], options: ReadOptions): Promise<Layout> {
+  return createFileReader(schemaOf(columns), options).survey(file);
 }
 
 async function surveyOrDoubt(file: SourceFile, columns: InferredColumn[], options: ReadOptions) {

@@ -1,8 +1,10 @@
+import { Digits } from '../../../shared/formats/digits.ts';
 import { isRecord } from '../../../shared/formats/fields/row.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
 import { SEGMENT } from '../../../shared/formats/limits.ts';
 import type { ReadOptions } from '../../../shared/formats/read-options.ts';
 import { UnreadableFile, type Layout, type SourceFile } from '../../../shared/formats/reading.ts';
+import { valueAt } from '../../../shared/formats/schema/money-columns.ts';
 import { uniqueNames } from '../../../shared/formats/table/unique-names.ts';
 import { ColumnProfile } from './column-profile.ts';
 
@@ -16,7 +18,7 @@ export interface FileProfile {
   isWhole: boolean;
 }
 
-const MOST_ROWS = 100_000;
+export const MOST_ROWS = 100_000;
 const MOST_KEYS = 5000;
 
 /**
@@ -25,7 +27,8 @@ const MOST_KEYS = 5000;
  * @throws UnreadableFile
  */
 export async function profileFile(file: SourceFile, options: ReadOptions): Promise<FileProfile> {
-  const reader = createFileReader(undefined, options);
+  const reader = createFileReader(undefined, { longDecimals: 'round', ...options });
+  const keepingDigits = createFileReader(undefined, { longDecimals: 'text', ...options });
   const layout = await reader.survey(file);
   const header = 'table' in layout.shape ? uniqueNames(layout.shape.table.header) : undefined;
   const columns = new Map(header?.map((name) => [name, new ColumnProfile(name, true)]));
@@ -36,7 +39,9 @@ export async function profileFile(file: SourceFile, options: ReadOptions): Promi
       counts.isWhole = false;
       break;
     }
-    for (const { line, value, problem } of reader.parse(segment, layout)) {
+    // Only the two readings together tell a JSON number of many digits from those digits in quotes.
+    const withDigits = header ? [] : keepingDigits.parse(segment, layout);
+    for (const [index, { line, value, problem }] of reader.parse(segment, layout).entries()) {
       if (problem !== undefined || !isRecord(value)) {
         counts.damaged += 1;
         continue;
@@ -45,7 +50,8 @@ export async function profileFile(file: SourceFile, options: ReadOptions): Promi
       for (const [name, cell] of Object.entries(value)) {
         const column = columns.get(name) ?? new ColumnProfile(name, false);
         columns.set(name, column);
-        column.see(cell, line);
+        const digits = typeof cell === 'number' ? valueAt(withDigits[index]?.value, [name]) : undefined;
+        column.see(typeof digits === 'string' ? new Digits(digits) : cell, line);
       }
     }
     if (columns.size > MOST_KEYS) throw new UnreadableFile(`Its records have over ${MOST_KEYS} different keys.`);

@@ -4,6 +4,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { literal } from '../../../../infra/cli/init/literal.ts';
+import { textOf } from '../../../../shared/runs/output-text.ts';
+import { read as readFile } from '../../../shared/formats/read-file.ts';
 import { workbookOf, STYLE } from '../../../shared/formats/workbook.ts';
 import { useFolder } from '../../../support/command.ts';
 import { hasSharedData, sharedData } from '../../../support/shared-data.ts';
@@ -42,6 +44,11 @@ it.each([
   [['10', '007'], 'text()'],
   [['+442079460000', '+15550100'], 'text()'],
   [['1', '12345678901234567890'], 'text()'],
+  [['1', '9007199254740992'], 'text()'],
+  [['1.5', '100000000000000000000'], 'text()'],
+  [['12\u200b', '\u200e7'], 'integer()', [12, 7]],
+  [['2.5', '1.000000000000000001'], 'exactDecimal()'],
+  [['0.10000000000000001', '1234567.8899999999'], 'decimal()', [0.1, 1234567.89]],
   [['£1', '$1'], 'text()'],
   [['14/03/2026', '03/14/2026'], 'text()'],
   [['NA', 'NA'], 'text()'],
@@ -159,6 +166,36 @@ it('keeps the types that JSON has, and what is nested', async () => {
     { id: '13', on: false, x: 0.5 },
   ]);
   expect(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).dependencies).toHaveProperty('zod');
+});
+
+it('keeps the digits of a JSON number that a float would lose, and digits in quotes as text', async () => {
+  const lines = '{"a":1.000000000000000001,"b":"1.000000000000000001"}\n{"a":2,"b":"2"}\n';
+  const { source, records, notes } = await initFrom('data.jsonl', lines);
+
+  expect(source).toMatch(/a: field\.exactDecimal\(\),.*\n {2}b: field\.text\(\),/);
+  expect([records[0].a, notes]).toEqual(['1.000000000000000001', []]);
+});
+
+it.each([
+  ['data.csv', 'item,cost\nnut,2\nbolt,3\nTotal,5\n', /starts with "Total", on line 4/],
+  ['data.jsonl', '{"a":[1.000000000000000001]}\n', /"a\[\]" has a number that is rounded.* on line 1/],
+])('shows the warnings that the rows of %s carry', async (name, content, warning) => {
+  expect((await initFrom(name, content)).notes).toEqual([expect.stringMatching(warning)]);
+});
+
+it('writes a pipeline whose output holds what is nested, under any name', async () => {
+  const nested = '[12345678901234567890,0.1,null,{"__proto__":{"a":[]},"n":-98765432109876543210}]';
+  const lines = [
+    `{"id":1,"ID":"x","__proto__":${nested},"constructor":{"b":${nested}},"it's\\n":true}`,
+    '{"id":2,"ID":"y","__proto__":"plain","it\'s\\n":false}',
+    '{"id":3,"ID":"z","constructor":[1e20],"it\'s\\n":false}',
+  ];
+  const { folder } = await initFrom('data.jsonl', lines.join('\n'));
+  const { stages, outputs } = (await import(join(folder, 'pipeline.ts'))).default;
+  const { records } = await readFile(lines.join('\n'), { name: 'data.jsonl', schema: stages[0].schema });
+
+  const expected = lines.map((line) => `${line.replace('1e20', String(1e20))}\n`);
+  expect(records.map((record) => textOf(outputs[0], record))).toEqual(expected);
 });
 
 it('accepts every row of the table that it was taken from', async () => {
