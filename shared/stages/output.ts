@@ -1,6 +1,7 @@
 import { listedFile } from '../formats/listed-files.ts';
 import type { MoneyColumn } from '../formats/schema/money-columns.ts';
 import type { Speller } from '../formats/schema/spell-record.ts';
+import { csvLineForSchema } from '../formats/table/write-for-schema.ts';
 import { csvCells, csvLine, jsonLine } from '../formats/writers.ts';
 
 export interface Output {
@@ -31,6 +32,7 @@ export function textOf(output: DeclaredOutput, given: unknown): string {
   const record = output.written ? output.written.spell(given) : given;
   if (output.format === 'jsonl') return `${jsonLine(record)}\n`;
   if (output.format === 'files') return `${JSON.stringify(listedFile(record))}\n`;
+  if (output.written && output.columns) return `${csvLineForSchema(record, output.columns, !output.unguarded)}\n`;
   const cells = csvCells(record, !output.unguarded);
   return `${output.columns ? csvLine(cells, output.columns) : JSON.stringify([...cells])}\n`;
 }

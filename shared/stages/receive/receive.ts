@@ -1,14 +1,15 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { CONVENTION_RULES, type ConventionOptions } from '../../formats/fields/convention-options.ts';
+import type { ReadOptions } from '../../formats/read-options.ts';
 import { knownOptions, wholeNumber } from '../../graph/definition-error.ts';
 import { milliseconds, type Duration } from '../../graph/duration.ts';
 import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
 import type { SourceStage } from '../primitives.ts';
 import { readStage, type FilesOptions } from '../read/read.ts';
 
-const CONVENTIONS = Object.keys(CONVENTION_RULES);
+const CONVENTIONS = [...Object.keys(CONVENTION_RULES), 'longDecimals'];
 
-export interface ReceiveOptions extends FilesOptions, ConventionOptions {
+export interface ReceiveOptions extends FilesOptions, ConventionOptions, Pick<ReadOptions, 'longDecimals'> {
   /**
    * The most messages in one run, 1 to 10,000.
    * @default 1000
