@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import type { Checked } from '../../shared/formats/check-schema.ts';
+import { jsonLine } from '../../shared/formats/json/write-json.ts';
 import { SEGMENT } from '../../shared/formats/limits.ts';
 import { printable } from '../../shared/formats/printable.ts';
 import { UnreadableFile, type SourceFile } from '../../shared/formats/reading.ts';
-import { jsonLine } from '../../shared/formats/writers.ts';
 import type { Pipeline } from '../../shared/pipeline/pipeline.ts';
 import { Doubts } from '../../shared/records/doubts.ts';
 import type { SourceStage } from '../../shared/stages/primitives.ts';

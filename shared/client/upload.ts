@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { jsonLine } from '../formats/writers.ts';
+import { jsonLine } from '../formats/json/write-json.ts';
 import type { Deployment } from '../ledger/deployment.ts';
 import { HOPS, runIdOf } from '../ledger/parcel.ts';
 import { ClientError } from './client-error.ts';

@@ -1,7 +1,7 @@
 import { notReadable } from './bytes/signatures.ts';
 import type { TextHead } from './bytes/text-head.ts';
 import { jsonRow } from './json/exact-json.ts';
-import type { Format } from './option-rule.ts';
+import type { FormatName } from './option-rule.ts';
 import type { ReadOptions } from './read-options.ts';
 
 const STARTS_LIKE_JSON = /^\s*(?:\{\s*["}]|\[\s*(?:[[{\]]|$))/;
@@ -11,7 +11,7 @@ const STARTS_LIKE_XML =
   /^\s*(?:<!DOCTYPE\s|<\?[\w-]+\s|<([\p{L}_][\p{L}\d_.:-]*)(?:\s[^<>]*)?(?:(?:\/>|>[^<>]*<\/\1>)\s*(?:<|$)|>\s*<))/u;
 
 /** The format of a text: by its content, and by its extension where the content leaves room for doubt. */
-export function detectFormat(head: TextHead, options: ReadOptions): Format | 'csv or lines' {
+export function detectFormat(head: TextHead, options: ReadOptions): Exclude<FormatName, 'xlsx'> | 'csv or lines' {
   const { text, extension } = head;
   if (/^\s*<(?:!doctype html|html|table)[\s>]/i.test(text)) throw notReadable('an HTML page');
   if (/^\s*<svg[\s>]/i.test(text)) throw notReadable('an SVG image');

@@ -15,6 +15,14 @@ export class Digits {
     return new Digits(`${minor < 0 ? '-' : ''}${digits.slice(0, digits.length - decimals)}${fraction}`);
   }
 
+  toString(): string {
+    return this.text;
+  }
+
+  toJSON(): number | string {
+    return this.value;
+  }
+
   /** As a field gets it from JSON: a number, unless that could stand for other digits too. */
   get value(): number | string {
     return hasManyDigits(this.text) || losesDigits(this.text) ? this.text : Number(this.text);

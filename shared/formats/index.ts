@@ -15,3 +15,6 @@ export const field = { text, integer, bigint, decimal, exactDecimal, money, bool
 export type { Field } from './fields/field.ts';
 export { row, type RecordOf, type RowSchema } from './fields/row.ts';
 export type { ReadOptions } from './read-options.ts';
+
+export type { Format, FormatReader, FormatWriter } from './format.ts';
+export { UnreadableFile } from './reading.ts';

@@ -1,15 +1,16 @@
 import { encodingNamed, ENCODINGS } from './bytes/encoding-names.ts';
 import { CONVENTION_RULES, type ConventionOptions } from './fields/convention-options.ts';
+import { formatProblem, type Format } from './format.ts';
 import { JSON_RULES, type JsonOptions } from './json/json-options.ts';
-import { FORMATS, isText, isTextList, oneOf, type Format, type OptionRule } from './option-rule.ts';
+import { FORMATS, isText, isTextList, oneOf, type FormatName, type OptionRule } from './option-rule.ts';
 import { quoted } from './quoted.ts';
 
 export interface ReadOptions extends ConventionOptions, JsonOptions {
   /**
-   * What the files hold. Gzip and workbooks are recognised whatever this says.
+   * What the files hold. Gzip and workbooks are recognised whatever a built-in name says.
    * @default detected from the content, then the extension
    */
-  format?: Format;
+  format?: FormatName | Format;
   /**
    * The encoding of text that has no byte-order mark, such as `'windows-1251'` or `'shift_jis'`.
    * @default detected: UTF-8, UTF-16 or Windows-1252
@@ -92,13 +93,17 @@ export function readOptionProblems(options: object): string[] {
   const given = new Map<string, unknown>(Object.entries(options).filter(([, value]) => value !== undefined));
   const format = FORMATS.find((known) => known === given.get('format'));
 
+  const own = given.get('format') instanceof Object ? (given.get('format') as Format) : undefined;
+
   const problems = [...given].flatMap(([name, value]) => {
+    if (own && name === 'format') return formatProblem(own, 'reader') ?? [];
     const rule = rules.get(name);
     if (!rule)
       return `there is no option ${quoted(name)}. The options for reading are ${[...rules.keys()].join(', ')}.`;
     if (!rule.accepts(value)) return `${name} must be ${rule.expected}, got ${quoted(value)}.`;
     if (format && rule.formats?.includes(format) === false) return `${name} has no effect on the format "${format}".`;
-    return [];
+    const isOurs = rule.formats && !(name === 'encoding' && own?.reader && 'line' in own.reader);
+    return own && isOurs ? `${name} has no effect on the format "${own.name}".` : [];
   });
   if (given.has('columns') && given.has('headerLine')) {
     problems.push('columns is for files without a header, so it cannot go with headerLine.');

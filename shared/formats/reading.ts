@@ -66,6 +66,8 @@ export type Shape =
   | ({ format: 'csv'; dialect: Dialect; table: Table } & TextStorage)
   | ({ format: 'jsonl' | 'lines' } & TextStorage)
   | ({ format: 'json'; within: 'array' | 'nested array' | 'nothing' } & TextStorage)
+  /** Of a user's format, whose own findings these are. */
+  | { format: 'own'; found: unknown }
   | { format: 'xlsx'; part: string; table: Table; counts1904: boolean };
 
 export type Detected = Record<string, string | number | boolean | Record<string, Convention>>;

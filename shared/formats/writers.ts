@@ -1,3 +1,11 @@
-export { csvCells, csvHeader, csvLine } from './table/write-csv.ts';
-export { jsonLine } from './json/write-json.ts';
-export { csvLineForSchema } from './table/write-for-schema.ts';
+import type { FormatWriter } from './format.ts';
+import { jsonLine } from './json/write-json.ts';
+import { listedFile } from './listed-files.ts';
+import { csvWriter } from './table/writer.ts';
+
+/** Apart from the readers, which only a source has to load. */
+export const WRITERS = new Map<string, FormatWriter>([
+  ['csv', csvWriter],
+  ['jsonl', { contentType: 'application/jsonl', record: (record) => `${jsonLine(record)}\n` }],
+  ['files', { contentType: 'application/jsonl', record: (record) => `${JSON.stringify(listedFile(record))}\n` }],
+]);

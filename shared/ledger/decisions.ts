@@ -1,4 +1,4 @@
-import { jsonLine } from '../formats/writers.ts';
+import { jsonLine } from '../formats/json/write-json.ts';
 import type { Executions } from '../services/step-functions.ts';
 import type { Decision } from '../stages/primitives.ts';
 import type { Approval, ApprovalLedger } from './items/approvals.ts';

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { jsonLine } from '../formats/writers.ts';
+import { jsonLine } from '../formats/json/write-json.ts';
 import type { RecordForm } from '../records/entry.ts';
 
 /** A line of `rejected.jsonl` or `failed.jsonl`. */

@@ -44,7 +44,7 @@ export function firstPlan(pipeline: Pipeline, source: string): Plan {
       .feedsFrom(source)
       .map((name) => ({ name, generation: 1, gathers: reach.gathersAfter(name), ...mannerOf(pipeline.stage(name)) })),
     stages: stages.map((stage) => stage.name),
-    outputs: outputs.map(({ written: _written, ...output }) => output),
+    outputs: outputs.map(({ written: _written, writer: _writer, ...output }) => output),
     ...slicing(settings.capacity),
   };
 }

@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Destination } from '../destinations/destination.ts';
+import type { Format } from '../formats/format.ts';
 import { requireText } from '../graph/definition-error.ts';
 import type { Port } from '../graph/edges.ts';
 import type { FileRecord } from '../records/blob-ref.ts';
@@ -8,7 +9,6 @@ import type { Stage } from '../stages/primitives.ts';
 import { batchSinkStage, type BatchSinkOptions } from '../stages/sink-batch/sink-batch.ts';
 import { sinkStage, type EndOptions, type SinkOptions } from '../stages/sink/sink.ts';
 import { destinationStage, queueStage, tableStage, type TableOptions } from '../stages/to/to.ts';
-import type { Output } from '../stages/output.ts';
 import { outputOf, type CsvOptions, type SchemaOption, type Writable } from '../stages/write/write.ts';
 import type { BatchFunction } from '../steps/kinds/batch.ts';
 import type { Resources, Used } from '../steps/resource.ts';
@@ -39,13 +39,13 @@ export class StreamEnds<out T> {
   write<Schema extends StandardSchemaV1, Own extends Writable<Schema>>(
     this: StreamEnds<Own>,
     name: string,
-    format: 'csv' | 'jsonl',
+    format: 'csv' | 'jsonl' | Format,
     options: SchemaOption<Schema> & Pick<CsvOptions<never>, 'formulaGuard'>,
   ): void;
-  write(name: string, format: 'jsonl'): void;
+  write(name: string, format: 'jsonl' | Format): void;
   write(name: string, format: T extends FileRecord ? 'files' : never): void;
   write(name: string, format: T extends object ? 'csv' : never, options?: CsvOptions<T>): void;
-  write(name: string, format: Output['format'], options: object = {}): void {
+  write(name: string, format: string | Format, options: object = {}): void {
     const output = outputOf(this.named(name), format, options);
     connect(this.draft, this.ports, { kind: 'write', name: output.name });
     this.draft.graph.outputs.push(output);

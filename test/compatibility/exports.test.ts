@@ -7,10 +7,10 @@ import { SOURCE_ENTRY_POINTS } from '../support/source-entry-points.ts';
 // Each of these names is a promise. Add to them freely, and take none away.
 const PINNED = {
   millrace: {
-    values: `DefinitionError Rejection field fileTable parameter pipeline resource row runContext subPipeline
+    values: `DefinitionError Rejection UnreadableFile field fileTable parameter pipeline resource row runContext subPipeline
       validate`,
     types: `ApproveOptions ApproveRunOptions AskOptions BatchContext BatchOptions BatchSinkOptions BlobRef Builder
-      CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings
+      CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings Format FormatReader FormatWriter
       FunctionOptions GroupOptions KeyedReducer OutletOptions ParallelOptions Parameter Pipeline
       PipelineOptions Policy Provider ReadOptions ReceiveOptions RecordOf Report Resource RowSchema
       SinkOptions SourceOptions StageOptions StepContext StepOptions Steps Stream StreamBatchOptions

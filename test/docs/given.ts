@@ -1,16 +1,19 @@
 /** What the manual's fragments take for granted. A block that has an import of its own gets only the values. */
 export const IMPORTS = `
 import { createGzip } from 'node:zlib';
-import type { App, aws_dynamodb, aws_iam, aws_sqs, Stack } from 'aws-cdk-lib';
 import { SubscriptionFilter } from 'aws-cdk-lib/aws-sns';
 import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
-import { field, fileTable, parameter, pipeline, resource, row, runContext, subPipeline, validate, type Builder, type Pipeline, type Resource, type Steps, type Stream } from 'millrace';
+import { field, fileTable, parameter, pipeline, resource, row, runContext, subPipeline, validate } from 'millrace';
+import type { Stream } from 'millrace';
 import { Millrace, PipelineStack } from 'millrace/cdk';
-import { z, type ZodType } from 'zod';
-
+import { z } from 'zod';
 `;
 
 export const VALUES = `
+import type { App, Stack, aws_dynamodb, aws_iam, aws_sqs } from 'aws-cdk-lib';
+import type { Builder, Pipeline, Resource, Steps, Stream } from 'millrace';
+import type { Millrace } from 'millrace/cdk';
+import type { ZodType } from 'zod';
 
 interface Service {
   notify(id: string, idempotencyKey?: string): Promise<void>;

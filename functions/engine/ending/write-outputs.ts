@@ -1,6 +1,6 @@
 import pMap, { pMapIterable } from 'p-map';
 import { nameGiver, type ListedFile } from '../../../shared/formats/listed-files.ts';
-import { csvHeader, csvLine } from '../../../shared/formats/writers.ts';
+import { WRITERS } from '../../../shared/formats/writers.ts';
 import { unitsFile, unitsKeyOf } from '../../../shared/ledger/output-units.ts';
 import type { RunRef } from '../../../shared/ledger/parcel.ts';
 import { itemsOf, joinPieces } from '../../../shared/ledger/pieces.ts';
@@ -9,10 +9,9 @@ import type { Tally } from '../../../shared/ledger/tally.ts';
 import type { BlobPlace } from '../../../shared/records/blob-ref.ts';
 import { resultsPrefix } from '../../../shared/records/report.ts';
 import type { ObjectStore } from '../../../shared/services/objects.ts';
-import { cellsIn, findsItsColumns, type Output } from '../../../shared/stages/output.ts';
+import { fileOf } from '../../../shared/stages/output.ts';
 import { unitsWanted, variable, type Runtime } from '../runtime.ts';
 
-const CONTENT_TYPES = { jsonl: 'application/jsonl', files: 'application/jsonl', csv: 'text/csv; charset=utf-8' };
 const AT_ONCE = { files: 3, groups: 4, pieces: 8, copies: 16 };
 
 /** Joins each output's pieces in source order, streaming, and gives the names of the files. */
@@ -31,13 +30,17 @@ export async function writeOutputs(run: RunRef, tally: Tally, runtime: Runtime):
     const groups = tally.pieces.get(pieces) ?? [];
     const text = () => joined(groups, joinPieces);
     const bytes = groups.flat().reduce((sum, { span: [start, end] }) => sum + end - start, 0);
-    const upload = (key: string, content: AsyncIterable<Buffer | string>) =>
-      objects.upload({ bucket, key }, content, CONTENT_TYPES[output.format], bytes);
+    const declared = runtime.pipeline.outputs.find((each) => fileOf(each) === file && each.format === output.format);
+    const writer = declared?.writer ?? WRITERS.get(output.format);
+    const upload = (key: string, content: AsyncIterable<Uint8Array | string>) =>
+      objects.upload({ bucket, key }, content, writer?.contentType, bytes);
 
     const isFolder = output.format === 'files';
     await upload(
       prefix + file,
-      isFolder ? copyFiles(text(), { bucket, key: `${prefix}${output.name}/` }, objects) : contentOf(output, text),
+      isFolder
+        ? copyFiles(text(), { bucket, key: `${prefix}${output.name}/` }, objects)
+        : (writer?.join?.(text, output) ?? text()),
     );
     if (unitsWanted(runtime).includes(output.name))
       await upload(unitsKeyOf(prefix + file), unitsFile(joined(groups, itemsOf)));
@@ -45,25 +48,6 @@ export async function writeOutputs(run: RunRef, tally: Tally, runtime: Runtime):
   }
 
   return pMap(tally.files(), write, { concurrency: AT_ONCE.files, stopOnError: false });
-}
-
-async function* contentOf(output: Output, text: () => AsyncIterable<Buffer>): AsyncGenerator<Buffer | string> {
-  if (!findsItsColumns(output)) {
-    if (output.columns) yield `${csvHeader(output.columns, !output.unguarded)}\n`;
-    return yield* text();
-  }
-
-  const found = new Set<string>();
-  for await (const part of text()) for (const cells of cellsIn(part)) for (const name of cells.keys()) found.add(name);
-  if (found.size === 0) return;
-
-  const columns = [...found];
-  yield `${csvHeader(columns, !output.unguarded)}\n`;
-  for await (const part of text()) {
-    yield cellsIn(part)
-      .map((cells) => `${csvLine(cells, columns)}\n`)
-      .join('');
-  }
 }
 
 /** Copies an output's files into its folder, and gives the text that lists them. */

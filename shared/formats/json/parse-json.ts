@@ -1,7 +1,7 @@
 import { damagedRow, decode } from '../bytes/decode.ts';
 import { MORE } from '../bytes/framing.ts';
 import { Lines } from '../bytes/lines.ts';
-import { parseLines } from '../parse-lines.ts';
+import { parseLines } from '../lines/reader.ts';
 import type { Row, Segment, TextStorage } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { keyMatcher } from '../schema/match-keys.ts';

@@ -3,7 +3,7 @@ import { quoted, quotedList } from '../quoted.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { UnreadableFile, type SourceFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
-import type { Findings } from '../survey-text.ts';
+import type { Findings } from '../text-reader.ts';
 import { isFilled, SAMPLE_ROWS, type SampleRow } from '../table/find-header.ts';
 import { surveyTable } from '../table/survey-table.ts';
 import { findSheetTotals } from '../table/totals-row.ts';

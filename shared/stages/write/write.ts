@@ -1,10 +1,13 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { RowSchema } from '../../formats/fields/row.ts';
+import { formatProblem, type Format, type FormatWriter } from '../../formats/format.ts';
+import { quoted } from '../../formats/quoted.ts';
 import { columnsOf } from '../../formats/schema/columns.ts';
 import { moneyColumnsOf } from '../../formats/schema/money-columns.ts';
 import { spellerFor } from '../../formats/schema/spell-record.ts';
+import { WRITERS } from '../../formats/writers.ts';
 import { checkName, DefinitionError, knownOptions, oneOf, requireSchema, shown } from '../../graph/definition-error.ts';
-import type { DeclaredOutput, Output } from '../output.ts';
+import type { DeclaredOutput } from '../output.ts';
 
 export interface CsvOptions<T> {
   /**
@@ -37,10 +40,10 @@ export type Writable<Schema extends StandardSchemaV1, T = StandardSchemaV1.Infer
 
 type OutputOptions = CsvOptions<Record<string, unknown>> & Partial<SchemaOption<StandardSchemaV1>>;
 
-export function outputOf(name: string, format: Output['format'], options: OutputOptions): DeclaredOutput {
+export function outputOf(name: string, given: string | Format, options: OutputOptions): DeclaredOutput {
   const where = `Output "${name}"`;
   checkName('Output', name);
-  oneOf(`${where}: the format`, format, ['jsonl', 'csv', 'files']);
+  const { name: format, textOnly = format === 'csv', writer } = formatGiven(where, given);
   knownOptions(where, options, ['columns', 'schema', 'formulaGuard']);
   const { columns, schema, formulaGuard } = options;
   if (columns !== undefined && (format !== 'csv' || !Array.isArray(columns) || columns.length === 0)) {
@@ -49,14 +52,30 @@ export function outputOf(name: string, format: Output['format'], options: Output
   if (formulaGuard !== undefined && (format !== 'csv' || typeof formulaGuard !== 'boolean')) {
     throw new DefinitionError(`${where}: formulaGuard must be true or false, and is for CSV alone.`);
   }
-  const output: Output = { name, format, columns, ...(formulaGuard === false && { unguarded: true }) };
+  const output: DeclaredOutput = { name, format, writer, columns, ...(formulaGuard === false && { unguarded: true }) };
   if (schema === undefined) return output;
 
   requireSchema(`${where}: schema`, schema);
   if (format === 'files') throw new DefinitionError(`${where}: schema is for CSV and JSON Lines, not for files.`);
   if (columns) throw new DefinitionError(`${where}: the schema gives the columns and their order. Leave out columns.`);
-  const written = { spell: spellerFor(schema, format === 'csv' ? 'table' : 'json'), money: moneyColumnsOf(schema) };
-  return { ...output, columns: format === 'csv' ? csvColumns(where, schema) : undefined, written };
+  const written = { spell: spellerFor(schema, textOnly ? 'table' : 'json'), money: moneyColumnsOf(schema) };
+  return { ...output, columns: textOnly ? csvColumns(where, schema) : undefined, written };
+}
+
+function formatGiven(where: string, given: string | Format): Format & { writer: FormatWriter } {
+  if (typeof given !== 'object')
+    return { name: given, writer: WRITERS.get(oneOf(`${where}: the format`, given, ['jsonl', 'csv', 'files']))! };
+  const problem = formatProblem(given, 'writer');
+  if (problem) throw new DefinitionError(`${where}: ${problem}`);
+
+  const own = given.writer!;
+  function record(...job: Parameters<FormatWriter['record']>): string {
+    const text: unknown = own.record(...job);
+    // Half of a character would not survive UTF-8.
+    if (typeof text === 'string' && !/\p{Cs}/u.test(text)) return text;
+    throw new TypeError(`The format must give whole text for a record, got ${quoted(text)}.`);
+  }
+  return { ...given, writer: { contentType: own.contentType, join: own.join?.bind(own), record } };
 }
 
 function csvColumns(where: string, schema: StandardSchemaV1): string[] {

@@ -2,7 +2,7 @@ import { InvoiceLine } from '../../../examples/retail/invoice-line.ts';
 import { pence } from '../../../examples/retail/pence.ts';
 import { regions } from '../../../examples/retail/regions.ts';
 import { createFileReader } from '../../../shared/formats/file-reader.ts';
-import { jsonLine } from '../../../shared/formats/writers.ts';
+import { jsonLine } from '../../../shared/formats/json/write-json.ts';
 
 // The retail example's parser, schema and steps, without the engine.
 

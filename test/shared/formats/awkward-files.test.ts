@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { field, row } from '../../../shared/formats/index.ts';
-import { jsonLine } from '../../../shared/formats/writers.ts';
+import { jsonLine } from '../../../shared/formats/json/write-json.ts';
 import { hasSharedData, sharedData } from '../../support/shared-data.ts';
 import { read } from './read-file.ts';
 

@@ -138,6 +138,6 @@ describe('a JSON number of over 15 digits that a double passes for', () => {
 
 it('is an option of receive what becomes of long decimals', () => {
   const define = (longDecimals) => pipeline('p', (p) => p.receive({ longDecimals }).write('out', 'jsonl'));
-  expect(parsed(`{"a":${LONG}}`, undefined, define('text').stages[0].options).value).toEqual({ a: LONG });
+  expect(parsed(`{"a":${LONG}}`, undefined, define('text').stages[0].file.options).value).toEqual({ a: LONG });
   expect(() => define('keep')).toThrow('longDecimals must be');
 });

@@ -3,7 +3,7 @@ import { field, pipeline, row } from 'millrace';
 import { runPipeline } from 'millrace/testing';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { csvHeader } from '../../../shared/formats/writers.ts';
+import { csvHeader } from '../../../shared/formats/table/write-csv.ts';
 import { textOf } from '../../../shared/stages/output.ts';
 import { read } from './read-file.ts';
 

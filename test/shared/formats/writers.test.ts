@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { jsonLine } from '../../../shared/formats/json/write-json.ts';
 import { printable } from '../../../shared/formats/printable.ts';
-import { csvCells, csvHeader, csvLine, jsonLine } from '../../../shared/formats/writers.ts';
+import { csvCells, csvHeader, csvLine } from '../../../shared/formats/table/write-csv.ts';
 
 const cellOf = (v) => csvCells({ v }).get('v');
 

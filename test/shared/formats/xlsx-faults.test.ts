@@ -173,26 +173,22 @@ describe('a number with more digits than a double holds', () => {
 });
 
 describe('damage', () => {
-  it.each([0, 6])(
-    'to any byte changes no value, at compression level %d',
-    async (level) => {
-      const book = sheet(
-        [
-          ['x', 400],
-          ['y', { value: 46_095, style: 1 }],
-        ],
-        { level },
-      );
-      const { records } = await read(book);
-      for (let at = 4; at < book.length; at += 1) {
-        const flipped = Buffer.from(book);
-        flipped[at] ^= 1 << (at % 3);
-        const result = await read(flipped).catch((refusal) => refusal);
-        if (!(result instanceof UnreadableFile)) expect(result.records, `byte ${at}`).toEqual(records);
-      }
-    },
-    60_000,
-  );
+  it.each([0, 6])('to any byte changes no value, at compression level %d', async (level) => {
+    const book = sheet(
+      [
+        ['x', 400],
+        ['y', { value: 46_095, style: 1 }],
+      ],
+      { level },
+    );
+    const { records } = await read(book);
+    for (let at = 4; at < book.length; at += 1) {
+      const flipped = Buffer.from(book);
+      flipped[at] ^= 1 << (at % 3);
+      const result = await read(flipped).catch((refusal) => refusal);
+      if (!(result instanceof UnreadableFile)) expect(result.records, `byte ${at}`).toEqual(records);
+    }
+  });
 
   it('far down a sheet is found by the survey', async () => {
     const book = sheet(
