@@ -225,7 +225,7 @@ describe('what travels', () => {
     const { report, records, failed } = await stack.run([{ id: 1 }, { id: 2, make: 'callback' }, { id: 3 }]);
     expect([report.status, records]).toEqual(['partial', [{ id: 1 }, { id: 3 }]]);
     const reason = expect.stringContaining('record.nested[0].run is a function');
-    expect(failed).toEqual([{ line: 2, stage: 'act', reason, record: { id: 2, make: 'callback' } }]);
+    expect(failed).toEqual([{ line: 2, stage: 'act', reason, as: 'read', record: { id: 2, make: 'callback' } }]);
   });
 
   it('carries multi-byte records that are too large together, and one of 6 MB', async () => {

@@ -86,6 +86,7 @@ describe('cancel', () => {
       line: 12,
       stage: 'act',
       reason: 'The run was cancelled.',
+      as: 'read',
       record: { id: 12, act: 'linger' },
     });
     expect(report.warnings).toContain('Stage "sum" did not finish, so what follows it is incomplete.');

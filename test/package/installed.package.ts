@@ -56,7 +56,7 @@ describe.each([
       await run('npm start');
 
       expect(project.json('out/sample.csv/report.json')).toMatchObject({ status: 'succeeded', read: 5, rejected: 1 });
-      expect(project.read('out/sample.csv/orders.jsonl')).toContain('"total":3700');
+      expect(project.read('out/sample.csv/orders.jsonl')).toContain('"total":37.00');
     });
 
     it('passes npm test, and loads the four entry points in vitest', async () => {
