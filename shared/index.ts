@@ -31,5 +31,4 @@ export { resource, runContext, type Provider, type Resource, type UploadInfo } f
 export { Rejection } from './records/errors.ts';
 export { type StepContext } from './steps/step.ts';
 export type { Steps } from './steps/steps.ts';
-
-export type { DeliveryContext, Destination, DestinationContext } from './destinations/destination.ts';
+export { Unfit, type DeliveryContext, type Destination, type DestinationContext } from './destinations/destination.ts';

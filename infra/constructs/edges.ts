@@ -134,12 +134,13 @@ function checkExisting({ name, stages }: Topology, { tables = {}, queues = {} }:
 
 /** The functions that end runs call the code of several stages, and so have the variables of them all. */
 export function sharedEnvironment(stages: StageTopology[]): Record<string, string> {
-  const all: Record<string, string> = {};
-  for (const [name, value] of stages.flatMap(({ settings }) => Object.entries(settings.environment))) {
-    if ((all[name] ??= value) === value) continue;
-    throw new InvalidPipeline(
-      `Two destinations commit in one function, and give ${name} different values. Rename one.`,
-    );
+  const all = Object.assign({}, ...stages.map(({ settings }) => settings.environment));
+  for (const { name, settings } of stages) {
+    const [variable] = Object.entries(settings.environment).find(([key, value]) => all[key] !== value) ?? [];
+    if (variable === undefined) continue;
+    const other = stages.findLast((each) => variable in each.settings.environment)!.name;
+    const problem = `Stages "${name}" and "${other}" commit in one function, and give ${variable} different values.`;
+    throw new InvalidPipeline(`${problem} Rename the variable in one of them.`);
   }
   return all;
 }

@@ -60,7 +60,8 @@ export function underTest(
 
   const tested = stages.map((stage) => ({
     ...stage,
-    steps: stage.steps.map((step) => stepOf(stage, step)),
+    ...stage.inMemory,
+    steps: (stage.inMemory ?? stage).steps.map((step) => stepOf(stage, step)),
     uses: stage.uses.map((use) => ({ ...use, source: (sources.get(use.resource) as ResourceSource) ?? use.source })),
     errors: undefined,
   }));

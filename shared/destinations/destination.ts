@@ -1,13 +1,19 @@
 import type { Needs } from '../graph/description.ts';
 import type { StepContext } from '../steps/step.ts';
 
+type Shared<Uses> = Pick<StepContext<Uses>, 'signal' | 'logger' | 'run' | 'uses'>;
+
+/** What the engine has for a call to a destination. */
+export type CallContext = Shared<unknown> & { address: string | undefined };
+
 /** What a destination's functions are given. */
-export interface DestinationContext<Uses = unknown> extends Pick<
-  StepContext<Uses>,
-  'signal' | 'logger' | 'run' | 'uses'
-> {
+export interface DestinationContext<Uses = unknown> extends Shared<Uses> {
   /** The name of the table, or the URL of the queue, that its `needs` ask for. Otherwise it is empty. */
   readonly address: string;
+  /** Unique to this run and stage, and the same in every revision. Commit at most once under it. */
+  readonly loadId: string;
+  /** Unique to this run, stage and revision. Keep what is not yet committed under it. */
+  readonly transactionId: string;
 }
 
 export interface DeliveryContext<Uses = unknown> extends DestinationContext<Uses> {
@@ -39,17 +45,18 @@ export interface Destination<T, Item = T, Uses = unknown> {
    * Makes the item that is delivered. A record that it throws on fails alone, and is not tried again.
    * @default the record itself
    */
-  encode?(record: T): Item;
-  prepare?(context: DestinationContext<Uses>): unknown;
-  /** To have some items sent again, give an array with an `Error` in their places. A `Rejection` there rejects one. */
-  deliver(items: Item[], context: DeliveryContext<Uses>): unknown;
+  encode?: (record: T) => Item;
+  /** A repeat can come after deliveries, so it must not clear them. */
+  prepare?: (context: DestinationContext<Uses>) => unknown;
+  /** To have some items sent again, give an array with an `Error` in their places, or what `allSettled` gives. */
+  deliver: (items: Item[], context: DeliveryContext<Uses>) => unknown;
   /** `records` is how many were delivered, each counted once. */
-  commit?(context: DestinationContext<Uses> & { records: number }): unknown;
+  commit?: (context: DestinationContext<Uses> & { records: number }) => unknown;
   /** It can come without a `prepare`, when the run was stopped early. */
-  abort?(context: DestinationContext<Uses>): unknown;
+  abort?: (context: DestinationContext<Uses>) => unknown;
 }
 
-/** The destination will never take this record as it is, so it is not sent again. */
+/** Throw this, or give it in an item's place, when the destination will never take the item. It fails with no retry. */
 export class Unfit extends Error {
   override readonly name = 'Unfit';
 }

@@ -12,7 +12,7 @@ export interface Feed {
   serial?: boolean;
   /** It starts before all its input is there. */
   eager?: boolean;
-  /** What it delivers is taken back when a revision does not succeed, so a redrive delivers all of it again. */
+  /** What it delivers is taken back unless it commits, so a redrive delivers it all again. False once it has committed. */
   provisional?: boolean;
   does?: GatherRole | undefined;
 }

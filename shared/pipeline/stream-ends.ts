@@ -85,7 +85,7 @@ export class StreamEnds<out T> {
    * @example
    * orders.to('booked', erp, { policy: { rateLimit: { calls: 10 } } })
    */
-  to<Own, Item, Given extends Resources = NoResources>(
+  to<Own, Item = Own, Given extends Resources = NoResources>(
     this: StreamEnds<Own>,
     name: string,
     destination: Destination<NoInfer<Own>, Item, Used<NoInfer<Given>>>,

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Destination } from '../destinations/destination.ts';
+import type { CallContext } from '../destinations/destination.ts';
 import type { ReadOptions } from '../formats/read-options.ts';
 import type { MoneyColumn } from '../formats/schema/money-columns.ts';
 import type { GatherRole, Needs } from '../graph/description.ts';
@@ -27,6 +27,8 @@ export interface StageBase {
   uses: Use[];
   /** The money that its own schema reads. That of its steps is with them. */
   money?: MoneyColumn[];
+  /** What takes the place of its own code in a test in memory, where no stack gives it what it needs. */
+  inMemory?: Pick<GatherStage, 'steps' | 'transaction'> | undefined;
   /** Its word's own checks, once the whole graph is known. Each gives sentences. */
   errors?: (graph: Graph) => string[];
   warnings?: (graph: Graph) => string[];
@@ -92,7 +94,7 @@ export interface GatherStage extends StageBase {
   primitive: 'gather';
   gather: Gather;
   /** Present when each revision is prepared before the first slice, and committed or aborted as it ends. */
-  transaction?: Pick<Destination<unknown>, 'prepare' | 'commit' | 'abort'>;
+  transaction?: (call: 'prepare' | 'commit' | 'abort', context: CallContext & { records: number }) => Promise<unknown>;
 }
 
 export type Stage = SourceStage | StepsStage | ForkStage | WaitStage | GatherStage;

@@ -7,7 +7,7 @@ import { SOURCE_ENTRY_POINTS } from '../support/source-entry-points.ts';
 // Each of these names is a promise. Add to them freely, and take none away.
 const PINNED = {
   millrace: {
-    values: `DefinitionError Rejection field fileTable parameter pipeline resource row runContext subPipeline
+    values: `DefinitionError Rejection Unfit field fileTable parameter pipeline resource row runContext subPipeline
       validate`,
     types: `ApproveOptions ApproveRunOptions AskOptions BatchContext BatchOptions BatchSinkOptions BlobRef Builder
       CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings

@@ -5,12 +5,10 @@ import type { Approval } from '../../../shared/ledger/items/approvals.ts';
 import { endingKey, type EndingItem, type RunItem } from '../../../shared/ledger/items/runs.ts';
 import type { Stop } from '../../../shared/ledger/messages.ts';
 import { HOPS, type RunRef } from '../../../shared/ledger/parcel.ts';
-import type { Plan } from '../../../shared/ledger/plan.ts';
 import { REPORT_FILE, resultsPrefix, type Report } from '../../../shared/records/report.ts';
 import { Tally } from '../../../shared/ledger/tally.ts';
 import { messageOf } from '../../../shared/records/errors.ts';
 import type { Executions } from '../../../shared/services/step-functions.ts';
-import type { GatherStage } from '../../../shared/stages/primitives.ts';
 import { Busy, holding } from '../parcels/lease.ts';
 import { callDestination } from '../parcels/transaction.ts';
 import { variable, type Runtime } from '../runtime.ts';
@@ -49,10 +47,11 @@ export class Finisher {
     if (!lease) throw new Busy(item);
 
     await holding(lease, this.#runtime, async () => {
+      const { crashes } = lease;
       const report =
-        (await runs.report(run)) ?? (await this.#writeResults((await runs.find(run.id))!, item.committing, lastResort));
+        (await runs.report(run)) ?? (await this.#writeResults((await runs.find(run.id))!, crashes, lastResort));
       // Only now, so that no later attempt can commit what has been aborted.
-      if (report.status !== 'succeeded') await this.#abort(run);
+      if (report.status !== 'succeeded') await this.#abort(run, crashes);
       await this.#putReport(report);
       if (lastResort === undefined) await this.#cleanUp(run, report);
       await runs.end(run, report);
@@ -61,11 +60,9 @@ export class Finisher {
     });
   }
 
-  async #writeResults(run: RunItem, committing: true | undefined, lastResort: string | undefined): Promise<Report> {
+  async #writeResults(run: RunItem, crashes: number, lastResort: string | undefined): Promise<Report> {
     const { runs, approvals, pipeline } = this.#runtime;
-    const { ref } = run;
-    // A stop comes too late for a run whose destinations may have committed.
-    const stop = committing ? undefined : run.stop;
+    const { ref, stop } = run;
     const [progress, layout] = await Promise.all([runs.progress(ref), runs.layout(ref.id)]);
     const { plan } = progress!;
 
@@ -87,30 +84,38 @@ export class Finisher {
       ending,
       pipeline.settings.tolerance,
     );
-    const error = report.status === 'succeeded' ? await this.#commit(ref, plan, report) : undefined;
-    return runs.keepReport(ref, error === undefined ? report : { ...report, status: 'failed', error });
+    if (plan.feeds.every(({ provisional }) => provisional === undefined)) return runs.keepReport(ref, report);
+    // The first verdict stands, so a stop comes too late for a run whose destinations may have committed.
+    return runs.keepReport(ref, await this.#commit(ref, await runs.keepReport(ref, report, 'verdict'), crashes));
   }
 
-  #transactionsOf({ feeds }: Plan): GatherStage[] {
-    const stages = this.#runtime.pipeline.stages.filter((stage) => stage.primitive === 'gather');
-    return stages.filter(({ name, transaction }) => transaction && feeds.some((feed) => feed.name === name));
-  }
-
-  /** Gives the reason when a destination does not commit. Those after it are then not asked to. */
-  async #commit(run: RunRef, plan: Plan, { stages }: Report): Promise<string | undefined> {
-    for (const stage of this.#transactionsOf(plan)) {
-      await this.#runtime.runs.noteCommitting(run);
-      const problem = await callDestination(stage, 'commit', run, this.#runtime, { records: stages[stage.name]!.out });
-      if (problem !== undefined) return `${problem} A redrive delivers its records again, and commits them.`;
+  /** Commits the destinations of a run that is to succeed, up to the first that cannot. Gives the report to keep. */
+  async #commit(run: RunRef, verdict: Report, crashes: number): Promise<Report> {
+    const { runs } = this.#runtime;
+    const { open, committed } = await runs.transactions(run);
+    let { status, error, warnings } = verdict;
+    for (const name of status === 'succeeded' ? open : []) {
+      const records = verdict.stages[name]!.out;
+      const problem = await callDestination(name, 'commit', run, this.#runtime, { records, crashes });
+      if (problem !== undefined) {
+        [status, error] = ['failed', `${problem} The commit may have taken effect all the same. Redrive the run.`];
+        break;
+      }
+      await runs.noteCommitted(run, name);
+      committed.push(name);
     }
-    return undefined;
+    const standing = committed.map((name) => `Stage "${name}" has committed, and a redrive leaves it as it is.`);
+    if (status !== 'succeeded') warnings = [...warnings, ...standing];
+    return { ...verdict, status, error, warnings, endedAt: new Date().toISOString() };
   }
 
-  async #abort(run: RunRef): Promise<void> {
-    const { runs, pipeline, logger } = this.#runtime;
-    if (!pipeline.stages.some((stage) => 'transaction' in stage)) return;
-    for (const stage of this.#transactionsOf((await runs.progress(run))!.plan)) {
-      const problem = await callDestination(stage, 'abort', run, this.#runtime);
+  async #abort(run: RunRef, crashes: number): Promise<void> {
+    const { runs, logger } = this.#runtime;
+    const [{ open }, latest] = await Promise.all([runs.transactions(run), runs.find(run.id)]);
+    // A revision that has ended has been aborted, and a repeat could meet its redrive.
+    if (latest?.ref.revision !== run.revision || latest.status !== 'running') return;
+    for (const name of open) {
+      const problem = await callDestination(name, 'abort', run, this.#runtime, { crashes });
       if (problem !== undefined) logger.error('A destination did not abort.', { problem });
     }
   }

@@ -35,7 +35,8 @@ function refusalOf({ ref, status, redriveUntil }: RunItem, pipeline: Pipeline): 
 /** A gather is computed again only when its input can change, so that what follows it is not repeated without need. */
 async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Promise<Plan> {
   const { plan } = (await runs.progress(ended))!;
-  const outdated = new Set<string>();
+  const { open, committed } = await runs.transactions(ended);
+  const outdated = new Set(open);
   const outdate = (names: string[]) => names.forEach((name) => outdated.add(name));
 
   for (const feed of plan.feeds) {
@@ -45,12 +46,12 @@ async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Pr
       if (head.commit.counts.failed > 0 || head.commit.error !== undefined) outdate([feed.name]);
       complete = head.commit.next === null;
     }
-    if (feed.provisional) outdate([feed.name]);
     if (!complete || outdated.has(feed.name)) outdate(feed.gathers);
   }
 
-  const feeds = plan.feeds.map((feed) =>
-    outdated.has(feed.name) ? { ...feed, generation: ended.revision + 1 } : feed,
-  );
+  const feeds = plan.feeds.map((feed) => {
+    if (committed.includes(feed.name)) return { ...feed, provisional: false };
+    return outdated.has(feed.name) ? { ...feed, generation: ended.revision + 1 } : feed;
+  });
   return { ...plan, feeds, ...slicing(pipeline.settings.capacity) };
 }

@@ -20,7 +20,8 @@ export function gatherTaker(runtime: Runtime): Take {
 
   const cut: Cutter = async (slice, from, time) => {
     const { run, address, round } = slice;
-    const problem = address.slice === 0 ? await callDestination(stage, 'prepare', run, runtime, time) : undefined;
+    const prepares = stage.transaction && address.slice === 0;
+    const problem = prepares ? await callDestination(stage.name, 'prepare', run, runtime, time) : undefined;
     if (problem !== undefined) return { failRun: problem };
 
     const made = await gather.cut({

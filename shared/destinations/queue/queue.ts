@@ -21,12 +21,8 @@ export function queue(schema: StandardSchemaV1 | undefined): Destination<unknown
     async deliver(bodies, { address, idempotencyKeys }) {
       // A definition loads no SDK.
       sending ??= import('../../services/sqs.ts').then(({ sqsSender, sqsClient }) => sqsSender(sqsClient({})));
-      await (
-        await sending
-      )(
-        address,
-        bodies.map((body, index) => ({ body, idempotencyKey: idempotencyKeys[index] })),
-      );
+      const messages = bodies.map((body, index) => ({ body, idempotencyKey: idempotencyKeys[index] }));
+      await sending.then((send) => send(address, messages));
     },
   };
 }

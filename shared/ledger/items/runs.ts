@@ -44,8 +44,10 @@ interface ProgressItem {
 /** It is committed once the revision has been announced. */
 export interface EndingItem extends LeasedItem {
   report?: string;
-  /** Present once its destinations have been told to commit. */
-  committing?: true;
+  /** The report as it was before any destination was asked to commit. */
+  verdict?: string;
+  /** The stages whose destinations have committed. */
+  committed?: Set<string>;
 }
 
 const RUNS_LIST = 'runs';
@@ -168,9 +170,9 @@ export class RunLedger {
   }
 
   /** The first report stands. */
-  async keepReport(run: RunRef, report: Report): Promise<Report> {
-    const keep = { report: JSON.stringify(report) };
-    return JSON.parse((await this.#table.update<{ report: string }>(endingKey(run), { keep }))!.report);
+  async keepReport(run: RunRef, report: Report, as: 'report' | 'verdict' = 'report'): Promise<Report> {
+    const keep = { [as]: JSON.stringify(report) };
+    return JSON.parse((await this.#table.update<EndingItem>(endingKey(run), { keep }))![as]!);
   }
 
   async report(run: Pick<RunRef, 'id' | 'revision'>): Promise<Report | undefined> {
@@ -178,8 +180,19 @@ export class RunLedger {
     return report === undefined ? undefined : JSON.parse(report);
   }
 
-  async noteCommitting(run: RunRef): Promise<void> {
-    await this.#table.update(endingKey(run), { set: { committing: true } });
+  /** The stages with a transaction: those that have committed, in this revision or an earlier one, and the others. */
+  async transactions(run: RunRef): Promise<{ open: string[]; committed: string[] }> {
+    const [progress, ending] = await Promise.all([this.progress(run), this.#table.get<EndingItem>(endingKey(run))]);
+    const names = { open: [] as string[], committed: [] as string[] };
+    for (const { name, provisional } of progress?.plan.feeds ?? []) {
+      if (provisional !== undefined)
+        names[provisional && !ending?.committed?.has(name) ? 'open' : 'committed'].push(name);
+    }
+    return names;
+  }
+
+  async noteCommitted(run: RunRef, stage: string): Promise<void> {
+    await this.#table.update(endingKey(run), { add: { committed: new Set([stage]) } });
   }
 
   async noteAnnounced(run: RunRef): Promise<void> {

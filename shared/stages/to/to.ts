@@ -1,13 +1,16 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { Unfit, type Destination } from '../../destinations/destination.ts';
+import { Unfit, type CallContext, type Destination } from '../../destinations/destination.ts';
 import { queue } from '../../destinations/queue/queue.ts';
 import { table, type TableKeys } from '../../destinations/table/table.ts';
 import {
   checkName,
   DefinitionError,
   knownOptions,
+  oneOf,
   requireFunction,
   requireSchema,
+  requireText,
+  wholeNumber,
 } from '../../graph/definition-error.ts';
 import { messageOf, Rejection } from '../../records/errors.ts';
 import { batchingOf } from '../../steps/kinds/batch.ts';
@@ -16,13 +19,13 @@ import type { Attempt } from '../../steps/running/attempt.ts';
 import type { Step } from '../../steps/step.ts';
 import { gatherStage, type Draft } from '../draft.ts';
 import type { Gather } from '../gather.ts';
-import type { Stage } from '../primitives.ts';
+import type { GatherStage, Stage } from '../primitives.ts';
 import { passOn } from '../roots.ts';
 import type { EndOptions } from '../sink/sink.ts';
 import { STAGE_OPTIONS, stepsStage } from '../stage/stage.ts';
 
-const PATIENT: RetryOptions = { attempts: 10, delay: '50ms', when: (error) => !(error instanceof Unfit) };
-const FUNCTIONS = ['encode', 'prepare', 'deliver', 'commit', 'abort'] as const;
+const PATIENT: RetryOptions = { attempts: 10, delay: '50ms' };
+const TRANSACTION = ['prepare', 'commit', 'abort'] as const;
 
 /**
  * A destination that only delivers is a stage of one step. A transaction is a gather before that step, which a redrive
@@ -33,39 +36,55 @@ export function destinationStage(draft: Draft, name: string, destination: Destin
   checkDestination(`${where}: the destination`, destination);
   const { policy, ...options }: EndOptions<unknown> = given;
   knownOptions(where, given, [...STAGE_OPTIONS, 'policy']);
-  const declared = {
-    step: delivering(where, destination),
-    options: { retry: PATIENT, ...policy } as StepOptions<unknown, unknown>,
-  };
-  const { bound, steps, inFlight, uses, ...stage } = stepsStage(draft, name, options, [declared]);
-  if (!('prepare' in destination || 'commit' in destination || 'abort' in destination))
-    return { ...stage, bound, steps, inFlight, uses };
+  const { retry = PATIENT } = policy ?? {};
+  const when = (error: unknown) => !(error instanceof Unfit) && (retry.when?.(error) ?? true);
+  const patient = { ...policy, retry: { ...retry, when } } as StepOptions<unknown, unknown>;
+  const stageOf = (to: Destination<unknown>) =>
+    stepsStage(draft, name, options, [{ step: delivering(name, to), options: patient }]);
 
-  if (bound) throw new DefinitionError(`${where}: a destination with a transaction takes no capacity or whenFull.`);
+  const stage = stageOf(destination);
+  const { bound, steps, inFlight, uses, needs } = stage;
+  // In memory there is no table or queue, so the records are only encoded.
+  const nowhere = { name: destination.name, encode: destination.encode?.bind(destination), deliver: () => undefined };
+  const inMemory = (needs.table ?? needs.queue) && { steps: stageOf(nowhere).steps };
+  if (!TRANSACTION.some((call) => destination[call])) return { ...stage, inMemory };
+
+  // A record that is dropped, or that a fallback takes, would be missing from a commit that counts on it.
+  if (bound ?? policy?.fallback)
+    throw new DefinitionError(`${where}: a transaction takes no capacity, whenFull or fallback. Leave it out.`);
   const gather: Gather = { role: 'keeps', manner: 'transaction', cut: (slice) => passOn(slice) };
+  const transaction: GatherStage['transaction'] = async (call, context) =>
+    destination[call]?.({ ...contextOf(name, context), records: context.records });
   const gathering = gatherStage(name, options, `delivers to ${destination.name} in one transaction`, gather);
-  return { ...gathering, needs: stage.needs, steps, inFlight, uses, transaction: destination };
+  const uncalled = inMemory && { ...inMemory, transaction: async () => undefined };
+  return { ...gathering, needs, steps, inFlight, uses, transaction, inMemory: uncalled };
 }
 
 function checkDestination(where: string, destination: Destination<unknown>): void {
   checkName(`${where}'s name`, destination?.name);
-  for (const name of FUNCTIONS) {
-    if (name === 'deliver' || Reflect.get(destination, name) !== undefined)
-      requireFunction(`${where}'s ${name}`, Reflect.get(destination, name));
+  for (const name of ['deliver', 'encode', ...TRANSACTION] as const) {
+    if (name === 'deliver' || destination[name] !== undefined) requireFunction(`${where}'s ${name}`, destination[name]);
   }
-  const { needs = {} } = destination;
+  const { needs = {}, batchSize = 1 } = destination;
+  const { table, queue, grants = [] } = needs;
+  wholeNumber(`${where}'s batchSize`, batchSize, 1, 10_000);
   knownOptions(`${where}'s needs`, needs, ['table', 'queue', 'grants']);
-  if (needs.table && needs.queue) throw new DefinitionError(`${where} needs a table and a queue, but has one address.`);
-  const lists = [
-    ...(needs.table ? [needs.table.actions] : []),
-    ...(needs.grants ?? []).flatMap(({ actions, resources }) => [actions, resources]),
-  ];
-  if (!lists.every((list) => Array.isArray(list) && list.length > 0)) {
-    throw new DefinitionError(`${where}'s needs: a table lists its actions, and a grant its actions and resources.`);
+  if (table && queue) throw new DefinitionError(`${where} needs a table and a queue, but has one address. Drop one.`);
+  for (const key of table ? [table.partitionKey, table.sortKey ?? table.partitionKey] : []) {
+    requireText(`${where}'s needs: the name of a table's key`, key?.name);
+    oneOf(`${where}'s needs: the type of the key "${key.name}"`, key.type, ['string', 'number']);
   }
+  const lists = Array.isArray(grants) ? grants.flatMap(({ actions, resources }) => [actions, resources]) : [grants];
+  if ([...lists, ...(table ? [table.actions] : [])].every((list) => Array.isArray(list) && list.length > 0)) return;
+  throw new DefinitionError(`${where}'s needs: a table lists its actions, and a grant its actions and resources.`);
 }
 
-function delivering(where: string, destination: Destination<unknown>): Step {
+function contextOf(stage: string, { signal, logger, run, uses, address = '' }: CallContext) {
+  const loadId = `${run.id}/${stage}`;
+  return { signal, logger, run, uses, address, loadId, transactionId: `${loadId}/${run.revision}` };
+}
+
+function delivering(stage: string, destination: Destination<unknown>): Step {
   const { name, needs, batchSize: size = 100 } = destination;
 
   function encoded(record: unknown): unknown {
@@ -79,30 +98,25 @@ function delivering(where: string, destination: Destination<unknown>): Step {
   async function call(records: unknown[], attempt: Attempt): Promise<unknown[]> {
     const items = records.map(encoded);
     const isFit = (_: unknown, index: number) => !(items[index] instanceof Error);
-    const fit = items.filter(isFit);
-    const { signal, logger, run, uses, services, idempotencyKeys } = attempt;
-    // Without a stack, as in a test in memory, there is no table or queue to deliver to.
-    const hasNowhere = (needs?.table ?? needs?.queue) && services.address === undefined;
-    if (fit.length === 0 || hasNowhere) return items;
+    const { signal, logger, run, uses, services } = attempt;
+    const idempotencyKeys = attempt.idempotencyKeys.filter(isFit);
+    const count = idempotencyKeys.length;
+    if (count === 0) return items;
 
-    const context = {
-      signal,
-      logger,
-      run,
-      uses,
-      address: services.address ?? '',
-      idempotencyKeys: idempotencyKeys.filter(isFit),
-    };
-    const count = fit.length;
-    const given = await destination.deliver(fit, context);
-    const results: unknown[] = Array.isArray(given) ? given : [];
-    if (Array.isArray(given) && given.length !== count) {
-      return items.map(() => new Unfit(`deliver must give nothing, or one result for each item, got ${given.length}.`));
-    }
-    let next = 0;
-    return items.map((item) => (item instanceof Error ? item : results[next++]));
+    const context = contextOf(stage, { signal, logger, run, uses, address: services.address });
+    const given = await destination.deliver(items.filter(isFit), { ...context, idempotencyKeys });
+    const results = Array.isArray(given) ? given.map(unsettled) : Array<unknown>(count).fill(given);
+    const miscount = `deliver must give nothing, or one result for each of its ${count} items, got ${results.length}.`;
+    if (results.length !== count) return items.map((item) => (item instanceof Error ? item : new Unfit(miscount)));
+    return items.map((item) => (item instanceof Error ? item : results.shift()));
   }
-  return { kind: name, needs, batching: batchingOf(where, { size }), call, conclude: (_, record) => record };
+  return { kind: name, needs, batching: batchingOf(stage, { size }), call, conclude: (_, record) => record };
+}
+
+/** A failure that `Promise.allSettled` reports must not pass for a delivery. */
+function unsettled(result: Partial<PromiseRejectedResult> | undefined): unknown {
+  if (result?.status !== 'rejected' || !('reason' in result)) return result;
+  return result.reason instanceof Error ? result.reason : new Error(messageOf(result.reason));
 }
 
 export interface TableOptions<T> extends EndOptions<T>, TableKeys<T> {}
@@ -116,14 +130,10 @@ function schemaOf(name: string, schema: StandardSchemaV1 | undefined): StandardS
 
 export function tableStage(draft: Draft, name: string, given: object): Stage {
   const { partitionKey, sortKey, schema, ...options }: Parameters<typeof table>[1] & WithSchema = { ...given };
-  return destinationStage(
-    draft,
-    name,
-    table(`Stage "${name}"`, { partitionKey, sortKey }, schemaOf(name, schema)),
-    options,
-  );
+  const destination = table(`Stage "${name}"`, { partitionKey, sortKey }, schemaOf(name, schema));
+  return destinationStage(draft, name, destination, options);
 }
 
 export function queueStage(draft: Draft, name: string, { schema, ...options }: WithSchema): Stage {
-  return destinationStage(draft, name, queue(schemaOf(name, schema)), options);
+  return destinationStage(draft, name, queue(schemaOf(name, schema)) as Destination<unknown>, options);
 }

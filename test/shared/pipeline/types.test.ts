@@ -2,7 +2,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { typeErrors } from '../../support/type-check.ts';
 
 const GIVEN = `
-import { field, fileTable, parameter, resource, row, subPipeline, type Builder, type Steps, type Stream } from 'millrace';
+import { field, fileTable, parameter, resource, row, subPipeline, type Builder, type Destination, type Steps, type Stream } from 'millrace';
 import { z } from 'zod';
 declare const p: Builder;
 const orders = p.read(row({ id: field.text(), total: field.money(), at: field.dateTime({ optional: true }) }));
@@ -11,6 +11,8 @@ declare const steps: Steps<{ id: string; total: number }>;
 const table = fileTable(row({ id: field.text() }), { file: 'a.csv', by: ({ id }) => id });
 const Rate = resource<number>('rate');
 const doubled = subPipeline({ unit: parameter('unit', 'g') }, (given: Stream<{ total: number }>) => given);
+declare const erp: Destination<{ id: string }>;
+declare const rated: Destination<{ id: string }, { id: string }, { rate: number }>;
 const count = { initial: () => 0, add: (sum: number) => sum + 1 };
 `;
 
@@ -49,6 +51,12 @@ const CASES = {
   'a sub-pipeline for other records': `«orders|names».through('d', doubled)`,
   'a parameter of another type': `orders.through('d', doubled, { unit: «'kg'|1000» })`,
   'a table key that is no text': `orders.toTable('t', { partitionKey: '«id|total»' })`,
+  'a destination for other records': `«orders|names».to('t', erp)`,
+  'a record taken for the item that encode made': `orders.to('t', { name: 'd', encode: ({ id }) => id, deliver: (ids) => ids[0]?.«length|total» })`,
+  'a column that the items of a destination lack': `orders.to('t', { name: 'd', deliver: (all) => all[0]?.«total|totl» })`,
+  'a destination without the resource that it uses': `orders.to('t', rated«, { uses: { rate: Rate } }|»)`,
+  'a resource that a commit is not given': `orders.to('t', { name: 'd', deliver() {}, commit: ({ uses }) => uses.«rate|other» }, { uses: { rate: Rate } })`,
+  'a count of records before the commit': `orders.to('t', { name: 'd', deliver() {}, «commit|prepare»: ({ records }) => records })`,
   'a duration with no unit': `orders.approve('a', { timeout: '«3d|3»' })`,
 };
 
