@@ -10,13 +10,13 @@ import { beginRun } from '../runs/open-run.ts';
 import { uploadsIn } from '../runs/uploads.ts';
 import { resultFor, type Runtime } from '../runtime.ts';
 import { takerOf, type Take } from '../take-message.ts';
-import { Reading } from './reading.ts';
+import type { Reading } from './reading.ts';
 
-/** Begins a run for each upload, and makes its records. */
-export function sourceTaker(runtime: Runtime): Take {
+/** Begins a run for each upload, and makes its records. A test in memory parses no file, so it loads no `Reader`. */
+export function sourceTaker(runtime: Runtime, Reader?: typeof Reading): Take {
   const stage = runtime.pipeline.stageOf('source', runtime.stageName);
   const produce = stage.file
-    ? parsing(new Reading(stage, runtime), runtime)
+    ? parsing(new Reader!(stage, runtime), runtime)
     : feedProducer(listing(stage, runtime), producerOf(plainWork(runtime), runtime), runtime);
 
   // No retry can help a file that cannot be read, so it fails its run once.

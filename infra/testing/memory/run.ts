@@ -38,7 +38,7 @@ const ENVIRONMENT_IN_MEMORY = {
   [ENVIRONMENT.requestQueueUrl]: REQUESTS,
 };
 
-const TAKERS = { source: sourceTaker, steps: stepsTaker, fork: forkTaker, gather: gatherTaker, wait: waitTaker };
+const TAKERS = { steps: stepsTaker, fork: forkTaker, gather: gatherTaker, wait: waitTaker };
 
 export type PlacedFate = Fate & { stage: string };
 
@@ -98,11 +98,12 @@ export async function runInMemory(
 
   const answer: Take = async (body) => {
     const { request, parcel } = (await approvals.find(JSON.parse(body).id))!;
-    const { value } = decodeEntries(await work.payloadOf(parcel.payload))[0]!;
-    const { show } = pipeline.stageOf('wait', request.stage);
+    const { show = (record: unknown) => record } = pipeline.stageOf('wait', request.stage);
     const { decide = 'approve' } = options;
+    // The request has been through JSON, which keeps no Date. When show() throws, it says why.
+    const shown = async () => show(decodeEntries(await work.payloadOf(parcel.payload))[0]!.value as never);
     const given =
-      typeof decide === 'function' ? decide(show ? await show(value as never) : value, request.stage) : decide;
+      typeof decide === 'function' ? decide(await shown().catch(() => request.record), request.stage) : decide;
     const reply = typeof given === 'object' ? JSON.stringify(given.reply) : undefined;
     await approvals.decide(request.id, {
       ...unattended(given === 'reject' ? 'rejected' : 'approved'),
@@ -114,10 +115,10 @@ export async function runInMemory(
 
   const finishing = runtimeOf(FINISH_STAGE);
   const finisher = new Finisher(finishing, executions, async () => undefined);
-  const takers = new Map(
-    pipeline.stages.map(({ name, primitive }) => [name, TAKERS[primitive](runtimeOf(name), executions)]),
-  );
-  takers.set(FINISH_STAGE, finishTaker(finisher, finishing));
+  const takers = new Map([[FINISH_STAGE, finishTaker(finisher, finishing)]]);
+  takers.set(sourceName, sourceTaker(runtimeOf(sourceName)));
+  for (const { name, primitive } of pipeline.stages)
+    if (primitive !== 'source') takers.set(name, TAKERS[primitive](runtimeOf(name), executions));
 
   const { run, progress } = await openRun({ id: 'test', source, hops: 0 }, sourceName, finishing);
   await queues.send(duePosts(run.ref, progress));
