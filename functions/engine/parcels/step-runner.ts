@@ -84,6 +84,7 @@ function stepServices(runId: string, runtime: Runtime): StepServices {
   const { objects, work, stageName } = runtime;
   return {
     address: addressOf(stageName, runtime),
+    store: objects,
     openBlob: ({ place, bytes }) =>
       Readable.from(sourceFile(objects, { ...place, bytes }).open(), { objectMode: false }),
     async storeBlob(content, contentType) {

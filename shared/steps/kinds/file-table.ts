@@ -61,15 +61,16 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
     return rows;
   }
 
-  let held: { until: number; loading: Promise<Rows>; rows?: Rows } | undefined;
+  const byStore = new WeakMap<object, { until: number; loading: Promise<Rows>; rows?: Rows }>();
 
   async function load({ services }: Attempt): Promise<Rows> {
+    const held = byStore.get(services.store)!;
     try {
       const rows = await readRows(await services.findFile({ bucket, key: file }));
-      Object.assign(held!, { rows, until: Date.now() + refreshMs });
+      Object.assign(held, { rows, until: Date.now() + refreshMs });
       return rows;
     } catch (error) {
-      held!.until = Date.now() + FAILURE_KEPT_MS;
+      held.until = Date.now() + FAILURE_KEPT_MS;
       throw new Error(`${where}: ${messageOf(error)}`, { cause: error });
     }
   }
@@ -78,7 +79,11 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
     file: { bucket, key: file },
     money: moneyColumnsOf(schema),
     find(key, attempt) {
-      if (!held || Date.now() >= held.until) held = { until: Infinity, loading: Promise.resolve(attempt).then(load) };
+      let held = byStore.get(attempt.services.store);
+      if (!held || Date.now() >= held.until) {
+        held = { until: Infinity, loading: Promise.resolve(attempt).then(load) };
+        byStore.set(attempt.services.store, held);
+      }
       function from(rows: Rows) {
         for (const advice of warnings) attempt.doubt({ finding: `${where} has a warning`, advice, general: true });
         return rows.get(key);

@@ -9,6 +9,8 @@ export interface StepServices {
   openBlob(blob: BlobRef): Readable;
   storeBlob(content: BlobContent, contentType: string | undefined): Promise<BlobRef>;
   findFile(name: ObjectName): Promise<SourceFile>;
+  /** Stands for where files are found. A function has one for life, and each test in memory has its own. */
+  store: object;
   /** The name of the table, or the URL of the queue, that the stack has given this stage. */
   address: string | undefined;
 }
