@@ -4,6 +4,7 @@ import { columnsOf } from '../../shared/formats/schema/columns.ts';
 import { outputsOf } from '../../shared/graph/edges.ts';
 import { pipeline, Pipeline } from '../../shared/pipeline/pipeline.ts';
 import type { SourceStage, Stage } from '../../shared/stages/primitives.ts';
+import { passOn } from '../../shared/stages/roots.ts';
 import { Parameter } from '../../shared/stages/sub-pipeline/sub-pipeline.ts';
 import { checkWith } from '../../shared/steps/kinds/validate.ts';
 import type { NamedStep } from '../../shared/steps/policy.ts';
@@ -27,6 +28,12 @@ export function giving(source: SourceStage, records: readonly unknown[]): Source
     ? [{ name: 'schema', step: { ...checkWith(checkerFor(schema, columnsOf(schema), writing)), money: source.money } }]
     : source.steps;
   return { ...source, file: undefined, recordsOf: () => records, steps };
+}
+
+/** Keys that go side by side would leave `sunk` in the order of their lanes. */
+function inOneLane(stage: Stage): Stage {
+  if (stage.primitive !== 'gather' || !stage.gather.orderKey) return stage;
+  return { ...stage, gather: { ...stage.gather, cut: (slice) => passOn(slice, { laneOf: () => 0 }) } };
 }
 
 /** These stages as a test runs them: with its replacements, and with nothing that only waits, drops or tells others. */
@@ -58,7 +65,7 @@ export function underTest(
     };
   }
 
-  const tested = stages.map((stage) => ({
+  const tested = stages.map(inOneLane).map((stage) => ({
     ...stage,
     steps: stage.steps.map((step) => stepOf(stage, step)),
     uses: stage.uses.map((use) => ({ ...use, source: (sources.get(use.resource) as ResourceSource) ?? use.source })),

@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { BlobRef, type BlobPlace } from '../../../shared/records/blob-ref.ts';
-import { ObjectGone, type ObjectStore } from '../../../shared/services/objects.ts';
+import type { ObjectStore } from '../../../shared/services/objects.ts';
 
 /** Records can carry a blob from one test to the next, so these stay for as long as the process does. */
 const blobs = new Map<string, Buffer>();
@@ -27,12 +27,12 @@ export function memoryObjects(given: Record<string, string | Uint8Array>): Objec
 
   function contentAt({ key }: BlobPlace): Buffer {
     const bytes = holderOf(key).get(key);
-    if (!bytes) throw new ObjectGone(`${key} is gone.`);
+    if (!bytes) throw new Error('The test has not given it under files.');
     return bytes;
   }
 
   return {
-    head: async (place) => (holderOf(place.key).has(place.key) ? { bytes: contentAt(place).length } : undefined),
+    head: async (place) => ({ bytes: contentAt(place).length }),
     read: async (place, span) => contentAt(place).subarray(...span),
     put,
     upload: async (place, content) => put(place, await buffer(content)),

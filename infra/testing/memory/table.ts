@@ -20,9 +20,10 @@ export class MemoryTable implements Table {
     const before = partition.get(key.sk) ?? {};
     if (when && !holds(when, before)) return undefined;
 
-    const given = (attributes: Item = {}) =>
-      Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined));
-    const item: Item = { ...given(keep), ...before, ...given(set), ...key };
+    const item: Item = Object.assign({}, before, key);
+    for (const [name, value] of Object.entries(keep ?? {}))
+      if (value !== undefined && !(name in item)) item[name] = value;
+    for (const [name, value] of Object.entries(set ?? {})) if (value !== undefined) item[name] = value;
     for (const [name, more] of Object.entries(add)) {
       item[name] = more instanceof Set ? new Set([...setIn(item[name]), ...more]) : Number(item[name] ?? 0) + more;
     }
