@@ -1,12 +1,24 @@
 import { it } from 'vitest';
-import { graphOf, workOf } from './random/graphs.ts';
+import { range } from '../support/results.ts';
+import { NO_PROBLEMS } from './random/compare.ts';
+import { graphOf, NODE_KINDS, someOf, workOf } from './random/graphs.ts';
 import { PATIENCE_MS } from './random/patience.ts';
-import { trial } from './random/trial.ts';
+import { trial, trialInMemory } from './random/trial.ts';
 
-// The quick set. Starting processes is most of its cost, so graphs are small. `npm run soak` takes any graph.
+it('gives the sequential result in memory, whatever the graph', async ({ expect }) => {
+  const met = new Set();
+  for (const seed of range(60)) {
+    const graph = graphOf(seed, { files: 1 });
+    expect(await trialInMemory(graph), `seed ${seed}`).toEqual(NO_PROBLEMS);
+    for (const kind of Object.keys(workOf(graph))) met.add(kind);
+  }
+  const turns = ['discard', 'fanOut', 'merge', 'thrown', 'unread', 'refusal'];
+  expect([...met]).toEqual(expect.arrayContaining([...NODE_KINDS, ...turns]));
+});
+
+// On the local cloud, starting processes is most of the cost, so graphs are small. `npm run soak` takes any graph.
 
 const MOST = { functions: 3, parcels: 16 };
-const NO_PROBLEMS = { lost: [], doubled: [], hung: [], differences: [] };
 const timeout = PATIENCE_MS + 120_000;
 
 /** The seed's first small graph that `suits`, and whose records meet each kind of node and step this often. */
@@ -19,7 +31,7 @@ function smallGraph(seed, least, suits) {
     const parcels = (work.read + work.stage) / graph.parcelSize + (work.approve ?? 0);
     return parcels <= MOST.parcels && Object.entries(least).every(([kind, times]) => work[kind] >= times);
   }
-  return graphOf(seed, { files: 2, wanted });
+  return graphOf(seed, { nodes: someOf(['stage', 'route', 'approve', 'reduce', 'write']), files: 2, wanted });
 }
 
 /** A commit that is overwritten does harm only when its children have gone on to another stage. */

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { toJsonLines, unbalanced } from '../../support/results.ts';
-import { REASONS } from './rules.ts';
+import { APPROVER, keyOf, REASONS, shown } from './rules.ts';
 
-const shown = (value) => JSON.stringify(value, (key, part) => (key === 'pad' ? undefined : part));
+export const NO_PROBLEMS = { lost: [], doubled: [], hung: [], differences: [] };
 
 /** The records of `some` that `others` has no copy left for. */
 function surplus(some, others) {
@@ -23,26 +23,75 @@ function flawsOf({ report, failed = [], rejected = [] }) {
 }
 
 /**
- * Sets the revisions of a run against the sequential computation. A record that was changed, as a total is by a wrong
- * input, is both lost and doubled.
+ * What a receiver that skips repeated idempotency keys has of a sink's last computation. A redrive computes a gather
+ * again only when a record failed before it, so that may be any revision.
  */
-export function compare(revisions, expected) {
+function receivedBy(name, { deliveries, revisions }, wanted) {
+  const own = deliveries.filter(({ sink }) => sink === name);
+  const latest = wanted.length === 0 ? revisions.length : Math.max(...own.map(({ revision }) => revision));
+  const firsts = new Map();
+  for (const { revision, idempotencyKey, value } of own) {
+    if (revision === latest && !firsts.has(idempotencyKey)) firsts.set(idempotencyKey, value);
+  }
+  return [...firsts.values()];
+}
+
+function sinkFlaws(node, received, wanted, { stages }) {
+  const { kind, name, size } = node;
+  if (kind !== 'timedBatch') {
+    const byKey = (records) => (node.keys ? records.toSorted((a, b) => keyOf(node, a) - keyOf(node, b)) : records);
+    return shown(byKey(received)) === shown(byKey(wanted)) ? [] : [`${name} got its records in another order`];
+  }
+  const { in: taken, out } = stages[`${name}-sink`];
+  return [
+    ...received
+      .filter(({ length }) => length < 1 || length > size)
+      .map(({ length }) => `${name} made a batch of ${length}`),
+    ...(taken === received.length && out === taken
+      ? []
+      : [`${name} made ${received.length} batches, but counts ${out}`]),
+  ];
+}
+
+function endingOf({ refusals }) {
+  if (refusals === 0) return { status: 'succeeded', error: null };
+  const others = refusals > 1 ? ` There were ${refusals - 1} more such errors.` : '';
+  return { status: 'failed', error: `The run was not approved. Refused by ${APPROVER}.${others}` };
+}
+
+/**
+ * Sets what was seen of a run against the sequential computation: its `revisions`, the `deliveries` of its sinks, and
+ * the `summaries` that its approver saw last. A record that was changed, as a total is by a wrong input, is both lost
+ * and doubled.
+ */
+export function compare({ nodes }, seen, expected) {
+  const { revisions, summaries } = seen;
   const last = revisions.at(-1);
-  const lists = Object.entries({ ...expected.outputs, rejected: expected.rejected });
+  const sinks = nodes
+    .filter(({ name }) => name in expected.sunk)
+    .map((node) => [node, receivedBy(node.name, seen, expected.sunk[node.name])]);
+  const lists = [
+    ...Object.entries({ ...expected.outputs, rejected: expected.rejected }).map(([name, wanted]) => [
+      name,
+      wanted,
+      last[name] ?? [],
+    ]),
+    ...sinks.map(([{ name }, received]) => [name, expected.sunk[name], received.flat()]),
+  ];
   const overLists = (find) =>
-    lists.flatMap(([name, wanted]) => find(wanted, last[name] ?? []).map((text) => `${name}: ${text}`));
+    lists.flatMap(([name, wanted, got]) => find(wanted, got).map((text) => `${name}: ${text}`));
+  const byTheClock = nodes.filter(({ kind }) => kind === 'timedBatch').map(({ name }) => `${name}-sink`);
 
   const total = (count) => Object.values(expected.stages).reduce((sum, counts) => sum + counts[count], 0);
   const report = {
-    status: 'succeeded',
-    error: null,
+    ...endingOf(expected),
     warnings: [],
     read: expected.stages.read.in,
     filtered: total('filtered'),
     rejected: total('rejected'),
     failed: 0,
     outputs: Object.fromEntries(Object.entries(expected.outputs).map(([name, all]) => [name, { records: all.length }])),
-    stages: expected.stages,
+    stages: { ...expected.stages, ...Object.fromEntries(byTheClock.map((name) => [name, last.report.stages[name]])) },
     filteredBy: expected.filteredBy,
   };
   // The copies of one row that different stages reject have no order of declaration, so only lines are compared.
@@ -53,6 +102,10 @@ export function compare(revisions, expected) {
     doubled: overLists((wanted, got) => surplus(got, wanted)),
     differences: [
       ...revisions.flatMap(flawsOf),
+      ...sinks.flatMap(([node, received]) => sinkFlaws(node, received, expected.sunk[node.name], last.report)),
+      ...Object.entries(expected.summaries)
+        .filter(([name, wanted]) => !isDeepStrictEqual(summaries[name], wanted))
+        .map(([name, wanted]) => `${name} showed ${shown(summaries[name])}, not ${shown(wanted)}`),
       ...Object.entries(report)
         .filter(([field, wanted]) => !isDeepStrictEqual(last.report[field], wanted))
         .map(([field, wanted]) => `${field} is ${shown(last.report[field])}, not ${shown(wanted)}`),

@@ -19,7 +19,18 @@ export function partsOf({ salt }, record) {
   return Array.from({ length: mix(record.n, salt) % 4 }, part);
 }
 
+/** Any change of the records' order changes it. */
+export const hashOf = (records) => records.reduce((hash, { n }) => (hash * BASE + n + 1) % MODULUS, 0);
+
+/** Each record of a batch or a group then depends on which others were in it, and on their order. */
+export const stamped = (records, key = 0) => records.map((record) => mapped({ salt: hashOf(records) + key }, record));
+
+export const keyOf = ({ keys }, { n }) => n % keys;
+
 export const isRefused = ({ n }) => n % 3 === 0;
 
 export const REASONS = { filter: 'picked', reject: 'Bad data.', discard: 'discarded', luck: 'Bad luck.' };
-export const APPROVER = 'tester';
+export const APPROVER = 'the test';
+
+/** As JSON, without the padding. */
+export const shown = (value) => JSON.stringify(value, (key, part) => (key === 'pad' ? undefined : part));

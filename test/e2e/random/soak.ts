@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { graphOf } from './graphs.ts';
-import { trial } from './trial.ts';
+import { trial, trialInMemory } from './trial.ts';
 
 // It would be about this machine's Node version, which is not the one that is deployed.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
@@ -11,7 +11,7 @@ function wholeNumber(text) {
 }
 
 const options = new Command('npm run soak --')
-  .description('run random graphs under chaos, and compare each with a sequential computation')
+  .description('run random graphs under chaos and in memory, and compare each with a sequential computation')
   .option('--seed <n>', 'the seed of the first graph; the others count on from it', wholeNumber, 1)
   .option('--faults <n>', 'go on until this many have been injected', wholeNumber, 5000)
   .parse()
@@ -25,6 +25,8 @@ const injected = ({ faults }) => sum(Object.values(faults));
 for (let seed = options.seed; over(injected) < options.faults; seed++) {
   const graph = graphOf(seed);
   const outcome = await trial(graph, seed);
+  const inMemory = Object.values(await trialInMemory(graph)).flat();
+  outcome.problems.differences.push(...inMemory.map((text) => `in memory, ${text}`));
   trials.push({ ...outcome, files: graph.files });
 
   const problems = Object.entries(outcome.problems).flatMap(([kind, all]) => all.map((text) => `  ${kind}: ${text}`));
