@@ -53,6 +53,19 @@ function sinkFlaws(node, received, wanted, { stages }) {
   ];
 }
 
+/** A redrive runs all of a failed record's branches again, and a branch counts each time. Gives the counts that fit that. */
+function recountedBranches(nodes, revisions, { stages }) {
+  const counted = revisions.at(-1).report.stages;
+  return nodes.flatMap(({ name, branches = {} }) => {
+    const redriven = revisions.slice(0, -1).reduce((sum, { report }) => sum + (report.stages[name]?.failed ?? 0), 0);
+    return Object.keys(branches).map((branch) => {
+      const own = `${name}-${branch}`;
+      const times = Math.min(Math.max(counted[own].in, stages[own].in), stages[own].in + redriven);
+      return [own, { ...stages[own], in: times, out: times }];
+    });
+  });
+}
+
 function endingOf({ refusals }) {
   if (refusals === 0) return { status: 'succeeded', error: null };
   const others = refusals > 1 ? ` There were ${refusals - 1} more such errors.` : '';
@@ -91,7 +104,11 @@ export function compare({ nodes }, seen, expected) {
     rejected: total('rejected'),
     failed: 0,
     outputs: Object.fromEntries(Object.entries(expected.outputs).map(([name, all]) => [name, { records: all.length }])),
-    stages: { ...expected.stages, ...Object.fromEntries(byTheClock.map((name) => [name, last.report.stages[name]])) },
+    stages: {
+      ...expected.stages,
+      ...Object.fromEntries(recountedBranches(nodes, revisions, expected)),
+      ...Object.fromEntries(byTheClock.map((name) => [name, last.report.stages[name]])),
+    },
     filteredBy: expected.filteredBy,
   };
   // The copies of one row that different stages reject have no order of declaration, so only lines are compared.
