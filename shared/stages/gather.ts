@@ -45,6 +45,8 @@ export interface GatherSlice extends TimeLimits, SliceSizes {
   cursor: unknown;
   /** Whether all of its input is there. Only an eager gather is cut before that. */
   complete: boolean;
+  /** The run began in format 1, where a result's idempotency keys came from its place. It keeps them. */
+  keysByPlace: boolean;
   run: RunContext;
   logger: StepLogger;
   stretches(): AsyncIterable<Stretch>;

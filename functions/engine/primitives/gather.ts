@@ -1,4 +1,5 @@
 import type { Result } from '../../../shared/ledger/commit.ts';
+import { FIRST_FORMAT, formatOf } from '../../../shared/ledger/format.ts';
 import { runContextOf, type Parcel } from '../../../shared/ledger/parcel.ts';
 import { isFed } from '../../../shared/ledger/progress.ts';
 import type { Refused } from '../../../shared/records/entry.ts';
@@ -31,6 +32,7 @@ export function gatherTaker(runtime: Runtime): Take {
       number: address.slice,
       round,
       complete: isFed(from, stage.name),
+      keysByPlace: formatOf(run) === FIRST_FORMAT,
       run: runContextOf(run),
       logger,
       keep: (key, bytes) => work.put(key, bytes),
