@@ -28,7 +28,7 @@ export { fileTable, type FileTableOptions } from './steps/kinds/file-table.ts';
 export type { ErrorDecision, Policy, StepOptions } from './steps/policy.ts';
 export type { KeyedReducer, WholeReducer } from './stages/reduce/reducer.ts';
 export { resource, runContext, type Provider, type Resource, type UploadInfo } from './steps/resource.ts';
-export { Rejection } from './records/errors.ts';
+export { Rejection, RetryAfter } from './records/errors.ts';
 export { type StepContext } from './steps/step.ts';
 export type { Steps } from './steps/steps.ts';
 

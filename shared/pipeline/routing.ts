@@ -1,4 +1,5 @@
 import type { Consumer, Port } from '../graph/edges.ts';
+import { copyOf } from '../records/copies.ts';
 import { extendPath } from '../records/entry.ts';
 import { isPromise, messageOf } from '../records/errors.ts';
 import { textOf } from '../stages/output.ts';
@@ -7,6 +8,8 @@ import type { Pipeline } from './pipeline.ts';
 export interface Target {
   consumer: Exclude<Consumer, { kind: 'route' }>;
   path: string;
+  /** The record, or the copy that a route on its way has had. */
+  value: unknown;
   /** For an output: the record as it is written. */
   text: string;
 }
@@ -28,8 +31,18 @@ export function targetFinder({ reach, outputs }: Pipeline) {
     let index = 0;
     for (const consumer of port.consumers) {
       const own = numbered ? extendPath(path, index++) : path;
-      if (consumer.kind === 'route') follow(branchOf(consumer, value), value, own, found);
-      else found.push({ consumer, path: own, text: consumer.kind === 'write' ? written(consumer.name, value) : '' });
+      if (consumer.kind === 'route') {
+        // A test can change the record, as sort() does, and the stream's other consumers must not see that.
+        const tested = port.consumers.length > 1 ? copyOf(value) : value;
+        follow(branchOf(consumer, tested), tested, own, found);
+      } else {
+        found.push({
+          consumer,
+          path: own,
+          value,
+          text: consumer.kind === 'write' ? written(consumer.name, value) : '',
+        });
+      }
     }
     return found;
   }

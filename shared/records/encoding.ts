@@ -1,5 +1,7 @@
+import { constants } from 'node:buffer';
 import type { Entry } from './entry.ts';
-import { isPlainObject, packColumn, unpackColumn, type Column } from './travel.ts';
+import { isTooLong } from './errors.ts';
+import { isPlainObject, packColumn, unpackColumn, unreadable, Untravellable, type Column } from './travel.ts';
 
 /** Records by column, which is half the bytes of one object each, and faster. */
 interface Block {
@@ -18,6 +20,18 @@ interface Block {
  * @throws Untravellable
  */
 export function encodeEntries(entries: Entry[]): Buffer {
+  try {
+    const bytes = encodeBlock(entries);
+    // Text with many bytes to a character can be written, but not read back.
+    if (bytes.length > constants.MAX_STRING_LENGTH) throw new RangeError('Invalid string length');
+    return bytes;
+  } catch (error) {
+    // Reading a record can run the user's code, such as a getter.
+    throw error instanceof Untravellable || isTooLong(error) ? error : unreadable(error);
+  }
+}
+
+function encodeBlock(entries: Entry[]): Buffer {
   const values = entries.map((entry) => entry.value);
   const table = asTable(values);
   const notes = entries.map(({ tries, problem, doubts, amounts }) =>

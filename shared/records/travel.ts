@@ -95,10 +95,30 @@ function pack(value: unknown): string {
   try {
     return stringify(value, REDUCERS);
   } catch (error) {
-    if (!(error instanceof DevalueError)) throw new Untravellable(`The record cannot travel: ${messageOf(error)}`);
+    if (!(error instanceof DevalueError)) throw unreadable(error);
     const what = kindOf(error.value);
     throw new Untravellable(`record${error.path} is ${what}, which cannot travel between stages. Use plain data.`);
   }
+}
+
+export function unreadable(error: unknown): Untravellable {
+  return new Untravellable(`The record cannot travel: ${messageOf(error)}`, { cause: error });
+}
+
+/** The path to the first getter that throws. */
+function throwingGetter(value: unknown, path: string, seen: Set<object>): string | undefined {
+  if (!(isPlainObject(value) || Array.isArray(value)) || seen.has(value)) return undefined;
+  seen.add(value);
+  for (const key of Object.keys(value)) {
+    const here = Array.isArray(value) ? `${path}[${key}]` : `${path}.${key}`;
+    try {
+      const found = throwingGetter(Reflect.get(value, key), here, seen);
+      if (found !== undefined) return found;
+    } catch (error) {
+      return error instanceof RangeError && /call stack/.test(error.message) ? undefined : here;
+    }
+  }
+  return undefined;
 }
 
 function kindOf(value: unknown): string {
@@ -111,6 +131,8 @@ export function travelProblem(value: unknown): string | undefined {
     if (!survivesJson(value, 0)) pack(value);
     return undefined;
   } catch (error) {
-    return messageOf(error);
+    const getter = throwingGetter(value, 'record', new Set());
+    if (getter === undefined) return messageOf(error);
+    return `Reading ${getter} threw: ${messageOf(error instanceof Untravellable ? (error.cause ?? error) : error)}`;
   }
 }

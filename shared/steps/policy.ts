@@ -62,6 +62,17 @@ export interface Policy<T = unknown, Uses = unknown> {
   /** @default none */
   rateLimit?: RateLimitOptions;
   /**
+   * How often an error such as `RetryAfter` can have a record wait, 0 to 100. After that it is an error like any other.
+   * @default 20
+   */
+  waits?: number;
+  /**
+   * How many records from all over a parcel have to fail, with no success between them, before the rest are no longer
+   * tried one by one. With `false` every record is.
+   * @default 8
+   */
+  outageAfter?: number | false;
+  /**
    * What an error means once retries and the fallback are spent.
    * @default 'fail'
    */
@@ -73,12 +84,24 @@ export interface Policy<T = unknown, Uses = unknown> {
   errorStep?: (record: T, error: unknown, context: StepContext<Uses>) => unknown;
 }
 
+type KeyPart = string | number | bigint | Date;
+
+/** What tells a record from all others, such as an order's number, or that and the number of its line. */
+export type RecordIdentity = KeyPart | readonly KeyPart[];
+
 export interface StepOptions<T, Result, Uses = unknown> extends Policy<T, Uses> {
   /**
-   * Names the step in reasons and idempotency keys, which then stay the same when steps are added before it.
+   * Names the step in reasons and idempotency keys.
    * @default its kind and its number among the stage's steps of that kind, such as `map-2`
    */
   name?: string;
+  /**
+   * Takes the idempotency key from the record, so that it is the same in a new upload and after steps are added.
+   * @default the key comes from the run and the record's place in it
+   * @example
+   * { idempotencyKey: (line) => [line.order, line.number] }
+   */
+  idempotencyKey?: (record: T) => RecordIdentity;
   /**
    * Answers in the step's place once its retries are spent.
    * @default none
@@ -89,40 +112,62 @@ export interface StepOptions<T, Result, Uses = unknown> extends Policy<T, Uses> 
 export interface DeclaredStep {
   step: Step;
   options: StepOptions<unknown, unknown>;
+  /** Present when it is all that a sink does. The user knows it by the sink's name. */
+  sink?: string;
 }
 
 /** A step with its name and its policy settled, and durations in milliseconds. */
 export interface NamedStep extends Pick<StepOptions<unknown, unknown>, 'fallback' | 'onError' | 'errorStep'> {
   name: string;
   step: Step;
+  /** Present when it is a sink's, and has no name of its own. */
+  sink?: string | undefined;
+  /** `name` is empty when the step has none of its own, since its number changes as steps are added. */
+  keyed?: { name: string; identityOf: (record: unknown) => unknown } | undefined;
+  waits?: number | undefined;
+  outageAfter?: number | false | undefined;
   retry?: { attempts: number; delayMs: number; maxDelayMs: number; when: RetryOptions['when'] };
   timeoutMs?: number;
   breaker?: { failures: number; openForMs: number };
   rateLimit?: { intervalMs: number };
 }
 
-const POLICY_OPTIONS = ['retry', 'timeout', 'breaker', 'rateLimit', 'onError', 'errorStep'];
+const POLICY_OPTIONS = ['retry', 'timeout', 'breaker', 'rateLimit', 'waits', 'outageAfter', 'onError', 'errorStep'];
 
 export function nameSteps(where: string, declared: DeclaredStep[], defaults: Policy): NamedStep[] {
   const names = new Set<string>();
 
-  return declared.map(({ step, options }, index) => {
+  const keyedUnnamed = declared.filter(({ options }) => options.idempotencyKey && options.name === undefined);
+  if (keyedUnnamed.length > 1) {
+    throw new DefinitionError(
+      `${where}: two steps with no name take their idempotencyKey from the record, so their keys could be equal. Give the newer one a name.`,
+    );
+  }
+
+  return declared.map(({ step, options, sink: ofSink }, index) => {
     const number = declared.slice(0, index + 1).filter((other) => other.step.kind === step.kind).length;
-    const { name = `${step.kind}-${number}`, fallback, ...own } = options;
-    const here = `${where}, step "${name}"`;
+    const { name = `${step.kind}-${number}`, fallback, idempotencyKey, ...own } = options;
+    const sink = options.name === undefined ? ofSink : undefined;
+    const here = sink ? `${where}, policy` : `${where}, step "${name}"`;
     checkName(`${where}, step`, name);
     if (names.has(name)) throw new DefinitionError(`${here} is declared twice. Give each step its own name.`);
     names.add(name);
-    knownOptions(here, options, ['name', ...POLICY_OPTIONS, 'fallback']);
+    knownOptions(here, options, ['name', ...POLICY_OPTIONS, 'fallback', 'idempotencyKey']);
     if (fallback !== undefined) requireFunction(`${here}: fallback`, fallback);
+    if (idempotencyKey !== undefined) requireFunction(`${here}: idempotencyKey`, idempotencyKey);
 
-    return { name, step, fallback, ...checkPolicy(here, { ...defaults, ...own }) };
+    const keyed = idempotencyKey && { name: options.name ?? '', identityOf: idempotencyKey };
+    return { name, step, sink, keyed, fallback, ...checkPolicy(here, { ...defaults, ...own }) };
   });
+}
+
+export function ofSink(sink: string, declared: DeclaredStep[]): DeclaredStep[] {
+  return declared.map((step) => ({ ...step, sink }));
 }
 
 export function checkPolicy(where: string, policy: Policy): Omit<NamedStep, 'name' | 'step'> {
   knownOptions(where, policy, POLICY_OPTIONS);
-  const { retry, timeout, breaker, rateLimit, onError, errorStep } = policy;
+  const { retry, timeout, breaker, rateLimit, waits, outageAfter, onError, errorStep } = policy;
   if (onError !== undefined && typeof onError !== 'function') oneOf(`${where}: onError`, onError, ERROR_DECISIONS);
   if (errorStep !== undefined) requireFunction(`${where}: errorStep`, errorStep);
 
@@ -131,6 +176,11 @@ export function checkPolicy(where: string, policy: Policy): Omit<NamedStep, 'nam
     timeoutMs: timeout === undefined ? undefined : milliseconds(`${where}: timeout`, timeout, '1ms', '15m'),
     breaker: breaker === undefined ? undefined : breakerOf(`${where}: breaker`, breaker),
     rateLimit: rateLimit === undefined ? undefined : rateLimitOf(`${where}: rateLimit`, rateLimit),
+    waits: waits === undefined ? undefined : wholeNumber(`${where}: waits`, waits, 0, 100),
+    outageAfter:
+      outageAfter === undefined || outageAfter === false
+        ? outageAfter
+        : wholeNumber(`${where}: outageAfter, unless it is false,`, outageAfter, 2, 10_000),
     onError,
     errorStep,
   };

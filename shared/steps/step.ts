@@ -31,7 +31,10 @@ export interface StepContext<Uses = unknown> {
   readonly run: RunContext;
   /** The resources and run context that the stage names under `uses`. */
   readonly uses: Uses;
-  /** Unique to this run, record and step, and the same on every retry and redrive. */
+  /**
+   * The same on every retry and redrive. It is unique to this run, record and step, unless the step's option
+   * `idempotencyKey` takes it from the record.
+   */
   readonly idempotencyKey: string;
   /** Where the record starts in its file; null for the result of a reduce. */
   readonly line: number | null;
@@ -63,6 +66,8 @@ export interface Step {
   batching?: Batching;
   /** Gives a result that needs no call, and so passes no guard. */
   shortcut?(record: unknown): { result: unknown } | undefined;
+  /** `call` leaves its record as it is, so no copy has to be kept for a later call. */
+  readsOnly?: boolean;
   /** What the stack has to give its function. */
   needs?: Needs | undefined;
   /** Where the record that it gives has money that a schema has read. */
@@ -79,8 +84,11 @@ type Ruling =
 /** What a step concludes when the record does not simply go on. */
 export class Verdict {
   readonly ruling: Ruling;
+  /** Present when the object that the step was handed no longer stands for the record. */
+  readonly about: { record: unknown } | undefined;
 
-  constructor(ruling: Ruling) {
+  constructor(ruling: Ruling, about?: { record: unknown }) {
     this.ruling = ruling;
+    this.about = about;
   }
 }

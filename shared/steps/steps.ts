@@ -53,7 +53,7 @@ export class Steps<out T, out Uses = unknown> {
 
   /** Replaces each batch with its records. It ends its stage, so that from here on each record fails alone. */
   unbatch<U>(this: Steps<readonly U[], Uses>): Steps<U, Uses> {
-    return this.#then({ ...flatMap((batch: U[]) => batch), kind: 'unbatch' });
+    return this.#then({ ...flatMap((batch: U[]) => batch), kind: 'unbatch', readsOnly: true });
   }
 
   /** Keeps the records that pass. The others are counted as filtered, with this reason. */
@@ -124,7 +124,8 @@ export class Steps<out T, out Uses = unknown> {
     what: LookupOptions<T, Key, Value, Into, Missing, Uses>,
     options?: StepOptions<T, NoInfer<Value> | undefined, Uses>,
   ): Steps<With<T, Record<Into, Exclude<Value, undefined> | Missing>>, Uses> {
-    return this.#then(lookup(`${this.#where}, lookup`, what as LookupOptions<T, Key, Value, Into, Missing>), options);
+    const step = lookup(`${this.#where}, lookup`, what as LookupOptions<T, Key, Value, Into, Missing>);
+    return this.#then({ ...step, readsOnly: true }, options);
   }
 
   /**

@@ -7,8 +7,8 @@ import { SOURCE_ENTRY_POINTS } from '../support/source-entry-points.ts';
 // Each of these names is a promise. Add to them freely, and take none away.
 const PINNED = {
   millrace: {
-    values: `DefinitionError Rejection field fileTable parameter pipeline resource row runContext subPipeline
-      validate`,
+    values: `DefinitionError Rejection RetryAfter field fileTable parameter pipeline resource row runContext
+      subPipeline validate`,
     types: `ApproveOptions ApproveRunOptions AskOptions BatchContext BatchOptions BatchSinkOptions BlobRef Builder
       CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings
       FunctionOptions GroupOptions KeyedReducer OutletOptions ParallelOptions Parameter Pipeline

@@ -1,4 +1,4 @@
-import { Rejection } from '../../../shared/records/errors.ts';
+import { Rejection, waitAskedBy } from '../../../shared/records/errors.ts';
 import type { NamedStep } from '../../../shared/steps/policy.ts';
 import { Deferral } from '../../../shared/steps/running/attempt.ts';
 import type { Guard } from '../../../shared/steps/running/with-policy.ts';
@@ -58,8 +58,9 @@ export function breakerGuard({ failures, openForMs }: NonNullable<NamedStep['bre
       await note(true, isProbe);
       return answer;
     } catch (error) {
-      // A rejection is an answer: the service is there.
-      if (!(error instanceof Deferral)) await note(error instanceof Rejection, isProbe);
+      // A rejection is an answer: the service is there. A request to wait says nothing either way.
+      if (!(error instanceof Deferral) && waitAskedBy(error) === undefined)
+        await note(error instanceof Rejection, isProbe);
       throw error;
     }
   }

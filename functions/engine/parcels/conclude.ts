@@ -5,15 +5,19 @@ import type { MoneyFlow } from '../../../shared/pipeline/money-flow.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { targetFinder } from '../../../shared/pipeline/routing.ts';
 import { chunks, type Entry } from '../../../shared/records/entry.ts';
+import { isTooLong, messageOf } from '../../../shared/records/errors.ts';
 import { travelProblem, Untravellable } from '../../../shared/records/travel.ts';
 import { roleOf, type BranchResult } from '../../../shared/stages/primitives.ts';
-import type { Task } from '../../../shared/steps/running/task.ts';
+import type { Ending, Task } from '../../../shared/steps/running/task.ts';
 import { resultFor, type Runtime } from '../runtime.ts';
 import { Sorting } from './sorting.ts';
-import { addUnfinished } from './split.ts';
+import { addUnfinished, narrowDown } from './split.ts';
 
 /** Keeps a commit small when a flatMap makes very many records. */
 const MOST_CHILDREN_PER_STAGE = 64;
+
+const TOO_LARGE =
+  'What came of it is over 512 MB, which is too large to pass on. Keep large content in a blob, with store().';
 
 /** Turns what became of a parcel's records into the result to commit. */
 export function conclude(
@@ -40,13 +44,16 @@ export function conclude(
     return result.build();
   }
 
-  try {
-    return build();
-  } catch (error) {
-    // Checking every record beforehand would cost as much as encoding it.
-    if (!(error instanceof Untravellable)) throw error;
-    failUntravellable(tasks, parcel.stage, runtime.pipeline);
-    return build();
+  // Checking every record beforehand would cost as much as encoding it. Each round sets at least one record back.
+  for (;;) {
+    try {
+      return build();
+    } catch (error) {
+      const ended = tasks.filter(({ setback }) => !setback);
+      if (ended.length === 0 || !(error instanceof Untravellable || isTooLong(error))) throw error;
+      if (error instanceof Untravellable) failUntravellable(ended, parcel.stage, runtime.pipeline);
+      if (!ended.some(({ setback }) => setback)) narrowDown(ended, isTooLong(error) ? TOO_LARGE : messageOf(error));
+    }
   }
 }
 
@@ -142,9 +149,17 @@ function failUntravellable(tasks: Task[], stage: string, pipeline: Pipeline): vo
   const travels = (value: unknown) =>
     find(port, value, '').some(({ consumer }) => ['stage', 'gather'].includes(consumer.kind));
 
-  for (const task of tasks.filter(({ setback }) => !setback)) {
-    const travelling = task.endings.filter(({ kind, value }) => kind === 'passed' && travels(value));
-    const reason = travelling.map(({ value }) => travelProblem(value)).find((problem) => problem !== undefined);
+  function problemOf({ kind, value }: Ending): string | undefined {
+    try {
+      const problem = kind === 'passed' ? travelProblem(value) : undefined;
+      return problem !== undefined && travels(value) ? problem : undefined;
+    } catch (error) {
+      return messageOf(error);
+    }
+  }
+
+  for (const task of tasks) {
+    const reason = task.endings.map(problemOf).find((problem) => problem !== undefined);
     if (reason !== undefined) task.setback = { kind: 'failed', reason };
   }
 }

@@ -58,14 +58,14 @@ export class Sorting {
     task.endings.forEach((ending, index) => this.#place(task, ending, targets[index]));
   }
 
-  #place(task: Task, { kind, value, path, reason }: Ending, targets: Target[] = []): void {
+  #place(task: Task, { kind, value: ended, path, reason }: Ending, targets: Target[] = []): void {
     const { row, line } = task.entry;
-    if (kind === 'rejected') return void this.rejected.push({ entry: { row, line, path, value }, reason });
+    if (kind === 'rejected') return void this.rejected.push({ entry: { row, line, path, value: ended }, reason });
 
     const result = this.#result;
     let passed = false;
     let discardedFor: string | undefined;
-    for (const { consumer, path: own, text } of targets) {
+    for (const { consumer, path: own, value, text } of targets) {
       if (consumer.kind === 'discard') {
         discardedFor ??= consumer.reason;
         continue;
@@ -97,7 +97,7 @@ export class Sorting {
 
     if (passed) result.commit.counts.out++;
     else {
-      result.filter(discardedFor ?? reason, { row, line, path, value });
+      result.filter(discardedFor ?? reason, { row, line, path, value: ended });
       this.turns.note({ kind: 'filtered', name: discardedFor ?? reason }, line);
     }
   }

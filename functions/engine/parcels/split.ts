@@ -66,6 +66,11 @@ export function addUnfinished(result: ResultBuilder, parcel: Parcel, tasks: Task
   }
 }
 
+/** Has records whose results cannot be stored together go round in smaller parcels. One that is alone has failed. */
+export function narrowDown(tasks: Task[], reason: string): void {
+  for (const task of tasks) task.setback = tasks.length === 1 ? { kind: 'failed', reason } : { kind: 'unfinished' };
+}
+
 function failsRun({ commit }: ResultBuilder, { line }: Entry, reason: string): void {
   commit.stops = true;
   commit.error ??= `Stage "${commit.stage}"${line ? `, line ${line}` : ''}: ${reason}`;

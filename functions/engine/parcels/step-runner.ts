@@ -46,7 +46,7 @@ export class StepRunner {
     time: TimeLimits,
   ): Promise<{ tasks: Task[]; measured: Measured } | { failRun: string }> {
     const { run, address, stage, root } = parcel;
-    const { logger, environment } = this.#runtime;
+    const { logger, environment, pipeline } = this.#runtime;
     environment[HOPS.variable] = String(run.hops + 1);
     logger.appendKeys({ runId: run.id });
 
@@ -58,7 +58,14 @@ export class StepRunner {
       money: this.money,
       services: stepServices(run.id, this.#runtime),
       run: runContextOf(run),
-      scope: { stage: `${run.id}/${stage}`, root: [address.feed, address.generation, address.slice, root].join('/') },
+      scope: {
+        stage: `${run.id}/${stage}`,
+        root: [address.feed, address.generation, address.slice, root].join('/'),
+        lasting: `${pipeline.name}/${stage}`,
+      },
+      originals: decode,
+      inOrder: parcel.serial,
+      reasonsNameSteps: run.format === undefined,
     };
     try {
       const work = (uses: unknown) => runSteps(decode(), steps, this.#inFlight, { ...around, uses });

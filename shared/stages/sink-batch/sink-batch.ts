@@ -1,5 +1,6 @@
-import { knownOptions } from '../../graph/definition-error.ts';
+import { knownOptions, requireFunction } from '../../graph/definition-error.ts';
 import { BATCH_OPTIONS, type BatchFunction, type BatchOptions } from '../../steps/kinds/batch.ts';
+import { ofSink } from '../../steps/policy.ts';
 import type { Resources } from '../../steps/resource.ts';
 import { Steps } from '../../steps/steps.ts';
 import type { Draft } from '../draft.ts';
@@ -13,6 +14,7 @@ export function batchSinkStage(draft: Draft, name: string, take: BatchFunction<n
   const { policy, size, maxWait, atOnce, ...options }: BatchSinkOptions<unknown> = given;
   knownOptions(where, given, [...STAGE_OPTIONS, ...BATCH_OPTIONS, 'policy']);
   const batch = { ...policy, size, maxWait, atOnce };
+  requireFunction(`${where}: the second argument of sinkBatch()`, take);
   const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tapBatch(take, batch));
-  return stepsStage(draft, name, options, declared);
+  return stepsStage(draft, name, options, ofSink(name, declared));
 }

@@ -65,10 +65,7 @@ function batchStep<T, Uses>(kind: string, take: BatchFunction<T, unknown, Uses>,
     if (!Array.isArray(results) && kind === 'tapBatch') return [];
 
     const got = Array.isArray(results) ? results.length : 'no array';
-    return Array.from(
-      { length: count },
-      () => new TypeError(`${kind} must give one answer for each record, got ${got}.`),
-    );
+    return Array.from({ length: count }, () => new TypeError(`It must give one answer for each record, got ${got}.`));
   }
   return { kind, batching, call };
 }

@@ -1,4 +1,4 @@
-import { messageOf, Rejection } from '../../records/errors.ts';
+import { reasonOf, Rejection, waitAskedBy } from '../../records/errors.ts';
 import type { Attempt } from '../running/attempt.ts';
 import type { Step, StepFunction } from '../step.ts';
 
@@ -12,16 +12,19 @@ export function race<T>(contenders: readonly StepFunction<T, unknown>[]): Step {
 
     const entered = contenders.map(async (contend, index) => {
       const own = attempts[index]!;
-      return { result: await contend(record, own), own };
+      return { result: await contend(attempt.copyOf(record), own), own };
     });
     const { result, own } = await Promise.any(entered).catch(({ errors }: AggregateError) => {
-      const reasons = errors.map(messageOf).join('; ');
+      const reasons = errors.map(reasonOf).join('; ');
       if (errors.every((error) => error instanceof Rejection)) throw new Rejection(reasons);
-      throw new AggregateError(errors, `Nobody answered: ${reasons}`);
+      const failure = new AggregateError(errors, `Nobody answered: ${reasons}`);
+      // One contender that is worth asking again is enough.
+      const waits = errors.flatMap((error) => waitAskedBy(error) ?? []);
+      throw waits.length > 0 ? Object.assign(failure, { retryAfterMs: Math.min(...waits) }) : failure;
     });
     callOff(new Error('Another contender answered first.'), own);
     return result;
   }
 
-  return { kind: 'race', call, conclude: (result) => result };
+  return { kind: 'race', readsOnly: true, call, conclude: (result) => result };
 }

@@ -35,6 +35,7 @@ export function validate(schema: StandardSchemaV1, { moneyUnit }: ValidateOption
 export function checkWith(check: (record: unknown, attempt: Attempt) => Checked | Promise<Checked>): Step {
   return {
     kind: 'validate',
+    readsOnly: true,
     call(record, attempt: Attempt) {
       const checked = check(record, attempt);
       return checked instanceof Promise ? checked.then((settled) => noted(settled, attempt)) : noted(checked, attempt);

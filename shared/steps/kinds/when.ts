@@ -12,5 +12,11 @@ export function when<T>(test: StepFunction<T, boolean>, arms: [DeclaredStep[], D
 
 function skip(steps: number): Step {
   const verdict = new Verdict({ kind: 'skip', steps });
-  return { kind: 'otherwise', shortcut: () => ({ result: verdict }), call: () => verdict, conclude: () => verdict };
+  return {
+    kind: 'otherwise',
+    readsOnly: true,
+    shortcut: () => ({ result: verdict }),
+    call: () => verdict,
+    conclude: () => verdict,
+  };
 }

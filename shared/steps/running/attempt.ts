@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { BlobRef } from '../../records/blob-ref.ts';
+import { copyOf } from '../../records/copies.ts';
 import type { Doubt } from '../../records/doubts.ts';
-import { hasOrigin, type Amount, type Position } from '../../records/entry.ts';
+import { hasOrigin, type Amount, type Entry, type Position } from '../../records/entry.ts';
 import type { RunContext, StepContext, StepLogger } from '../step.ts';
 import { measure, type Measured } from '../step-metrics.ts';
 import type { StepServices } from './step-services.ts';
@@ -25,8 +26,17 @@ export interface Surroundings extends TimeLimits {
   services: StepServices;
   /** Whether a stage before this one reads money, and whether this one has to know the amounts that were read. */
   money?: { arrives: boolean; notes: boolean } | undefined;
-  /** Tell this run and stage, and this root parcel, from all others. They are the same on every delivery. */
-  scope: { stage: string; root: string };
+  /**
+   * Tell this run and stage, and this root parcel, from all others. They are the same on every delivery. `lasting`
+   * tells the stage from all others, and is the same in every run.
+   */
+  scope: { stage: string; root: string; lasting: string };
+  /** Decodes the parcel's records afresh, as they came to the stage. */
+  originals: () => Entry[];
+  /** Its records must be started in their order. */
+  inOrder?: boolean | undefined;
+  /** The run began in format 1, whose reasons name a sink's step in place of the sink. */
+  reasonsNameSteps?: boolean;
 }
 
 /** One try of one step on one record. There are millions of these, so everything costly is made on demand. */
@@ -37,6 +47,7 @@ export class Attempt implements StepContext {
   readonly #path: string;
   #controller: AbortController | undefined;
   #batch: Attempt[] | undefined;
+  #identity: string | undefined;
 
   constructor(around: Surroundings, task: Task, step: string, path: string) {
     this.#around = around;
@@ -78,9 +89,15 @@ export class Attempt implements StepContext {
   }
 
   get idempotencyKey(): string {
-    const { stage, root } = this.#around.scope;
+    const { stage, root, lasting } = this.#around.scope;
+    if (this.#identity !== undefined) return keyFrom(`${lasting}/${this.#identity}`);
     const record = hasOrigin(this.#path) ? '' : `${root}/${this.#task.entry.row}`;
-    return createHash('sha256').update(`${stage}/${record}/${this.#place}`).digest('hex').slice(0, 32);
+    return keyFrom(`${stage}/${record}/${this.#place}`);
+  }
+
+  /** Has the idempotency key come from this in place of the run and the record's place. */
+  identify(identity: string): void {
+    this.#identity = identity;
   }
 
   get idempotencyKeys(): string[] {
@@ -129,7 +146,35 @@ export class Attempt implements StepContext {
   }
 
   limitBatch(size: number): void {
-    this.#task.tries = { ...this.#task.tries, [`${this.#place}/batch`]: size };
+    this.#task.keep(`${this.#place}/batch`, size);
+  }
+
+  /** How often the record has waited at this step because an error asked for it, in the process or in the queue. */
+  get waits(): number {
+    const { tries } = this.#task;
+    return (tries?.[`${this.#place}/paused`] ?? 0) + (tries?.[this.#waitsInQueue] ?? 0);
+  }
+
+  noteAskedWait(): void {
+    this.#task.note(`${this.#place}/paused`);
+  }
+
+  /** What to throw for a wait that an error has asked for, and that is left to the queue. */
+  askedDeferral(delayMs: number): Deferral {
+    return new Deferral(delayMs, this.#waitsInQueue);
+  }
+
+  /** The same object for all attempts in one delivery of a parcel. */
+  get delivery(): object {
+    return this.#around;
+  }
+
+  get reasonsNameSteps(): boolean {
+    return this.#around.reasonsNameSteps === true;
+  }
+
+  copyOf<T>(record: T): T {
+    return copyOf(record, this.#task.uncopied);
   }
 
   /** A record that stood in line did not have the whole invocation, and so is not known to be too slow. */
@@ -155,7 +200,9 @@ export class Attempt implements StepContext {
   }
 
   afresh(): Attempt {
-    return new Attempt(this.#around, this.#task, this.#step, this.#path);
+    const fresh = new Attempt(this.#around, this.#task, this.#step, this.#path);
+    fresh.#identity = this.#identity;
+    return fresh;
   }
 
   /** How long it may still wait for something before it should leave that to another invocation. */
@@ -175,19 +222,30 @@ export class Attempt implements StepContext {
     return `${this.#path}/${this.#step}`;
   }
 
+  get #waitsInQueue(): string {
+    return `${this.#step}/waits`;
+  }
+
   #control(): AbortController {
     this.#controller ??= this.#task.newController();
     return this.#controller;
   }
 }
 
+function keyFrom(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
 /** The record is to come round again, through the queue. */
 export class Deferral extends Error {
   override readonly name = 'Deferral';
   readonly delayMs: number;
+  /** Present when an error asked for the wait: the name under which such waits are counted. */
+  readonly wait: string | undefined;
 
-  constructor(delayMs: number) {
+  constructor(delayMs: number, wait?: string) {
     super('The record goes round again.');
     this.delayMs = delayMs;
+    this.wait = wait;
   }
 }

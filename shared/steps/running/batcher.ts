@@ -1,9 +1,12 @@
+import { Rejection, waitAskedBy } from '../../records/errors.ts';
 import type { Batching } from '../step.ts';
 import { Deferral, type Attempt } from './attempt.ts';
 import { BatchSize } from './batch-size.ts';
+import type { Held } from './held.ts';
+import { CallRecord, evidenceNeeded, Outage, scattered } from './outage.ts';
 
 interface Waiting {
-  record: unknown;
+  held: Held;
   attempt: Attempt;
   since: number;
   resolve: (result: unknown) => void;
@@ -11,23 +14,29 @@ interface Waiting {
 }
 
 const LONG_WAIT_MS = 1000;
+/** A batch and both its halves. One bad record cannot make them all throw. */
+const THROWS_TO_SUSPECT = 3;
 
 export interface BatchCaller {
   /** Gives one result for each record. An `Error` among them is that record's alone. */
   call(records: unknown[], attempt: Attempt): unknown;
   /** Whether the step's policy gives a record another attempt after this error. */
   retries(error: unknown, attempt: Attempt): boolean;
+  /** How many records have to fail alone before a batch that throws is no longer halved. */
+  outageAfter: number;
 }
 
 /**
  * Gathers the records that reach a step into calls for many. To the step's policy each record still has attempts of
  * its own. When a whole call throws and no retry is left, the batch is halved until the record at fault is alone.
+ * While no call succeeds, scattered records are tried alone first, and halving goes on only if one of them passes.
  */
 export class Batcher {
   readonly #batching: Batching;
   readonly #caller: BatchCaller;
   readonly #size: BatchSize;
   readonly #queue: Waiting[] = [];
+  readonly #records = new WeakMap<object, CallRecord>();
   #underWay = 0;
   #timer: NodeJS.Timeout | undefined;
 
@@ -37,9 +46,9 @@ export class Batcher {
     this.#size = new BatchSize(batching.size);
   }
 
-  add(record: unknown, attempt: Attempt): Promise<unknown> {
+  add(held: Held, attempt: Attempt): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.#queue.push({ record, attempt, since: Date.now(), resolve, reject });
+      this.#queue.push({ held, attempt, since: Date.now(), resolve, reject });
       // Records often come in one burst, and no clock should cut that in two.
       this.#pump({ byClock: false });
     });
@@ -68,10 +77,7 @@ export class Batcher {
   }
 
   #wakeIn(ms: number): void {
-    this.#timer ??= setTimeout(() => {
-      this.#clearTimer();
-      this.#pump();
-    }, ms);
+    this.#timer ??= setTimeout(() => this.#pumpNow(), ms);
   }
 
   #clearTimer(): void {
@@ -99,9 +105,10 @@ export class Batcher {
 
     this.#underWay++;
     try {
-      const records = batch.map(({ record }) => record);
+      const records = batch.map(({ held }) => held.forCall());
       const results = (await Promise.race([givenUp, this.#callWith(records, leader)])) as unknown[];
       measure(batch.length);
+      this.#callsOf(leader).answered();
       batch.forEach(({ resolve, reject }, index) =>
         (results[index] instanceof Error ? reject : resolve)(results[index]),
       );
@@ -110,8 +117,7 @@ export class Batcher {
       this.#afterThrow(batch, error);
     }
     this.#underWay--;
-    this.#clearTimer();
-    this.#pump();
+    this.#pumpNow();
   }
 
   async #callWith(records: unknown[], leader: Attempt): Promise<unknown> {
@@ -119,12 +125,68 @@ export class Batcher {
   }
 
   #afterThrow(batch: Waiting[], error: unknown): void {
-    const isSuspect = ({ attempt }: Waiting) =>
-      batch.length > 1 && !(error instanceof Deferral) && !attempt.isOver && !this.#caller.retries(error, attempt);
-    const suspects = new Set(batch.filter(isSuspect));
-
+    const isNoFault = error instanceof Deferral || waitAskedBy(error) !== undefined;
+    const isSpent = ({ attempt }: Waiting) => !isNoFault && !attempt.isOver && !this.#caller.retries(error, attempt);
+    const spent = batch.filter(isSpent);
+    const suspects = new Set(batch.length > 1 ? spent : []);
     for (const waiting of batch) if (!suspects.has(waiting)) waiting.reject(error);
-    for (const { attempt } of suspects) attempt.limitBatch(Math.ceil(batch.length / 2));
-    this.#queue.unshift(...suspects);
+    if (spent.length === 0) return;
+
+    const calls = this.#callsOf(spent[0]!.attempt);
+    // A rejection is an answer: the service is there.
+    if (error instanceof Rejection) calls.answered();
+    else {
+      calls.threw++;
+      if (batch.length === 1) calls.failedAlone++;
+    }
+    if (suspects.size > 0) void this.#narrow([...suspects], Math.ceil(batch.length / 2), error);
+  }
+
+  /** Has the records of a batch that threw called in halves, unless the fault turns out not to be with them. */
+  async #narrow(suspects: Waiting[], half: number, error: unknown): Promise<void> {
+    const { attempt: first } = suspects[0]!;
+    const calls = this.#callsOf(first);
+    const { outageAfter } = this.#caller;
+    const left = new Set(suspects);
+    for (const { attempt } of suspects) attempt.limitBatch(half);
+
+    for (const probe of outageAfter === Infinity ? [] : scattered(suspects)) {
+      if (calls.threw < THROWS_TO_SUSPECT) break;
+      left.delete(probe);
+      const failure = await this.#tryAlone(probe);
+      const isOutage = calls.failedAlone >= evidenceNeeded(outageAfter, first.run.revision, calls.hasSucceeded);
+      if (failure instanceof Deferral || isOutage) {
+        for (const { reject } of left) reject(failure instanceof Deferral ? failure : new Outage(error));
+        return;
+      }
+    }
+    this.#queue.unshift(...left);
+    if (left.size < suspects.length) this.#pumpNow();
+  }
+
+  /** Gives the error, if there is one. */
+  #tryAlone(probe: Waiting): Promise<unknown> {
+    return new Promise((done) => {
+      probe.attempt.limitBatch(1);
+      this.#queue.unshift({
+        ...probe,
+        resolve: (result) => done(void probe.resolve(result)),
+        reject(error) {
+          probe.reject(error);
+          done(error);
+        },
+      });
+      this.#pumpNow();
+    });
+  }
+
+  #pumpNow(): void {
+    this.#clearTimer();
+    this.#pump();
+  }
+
+  #callsOf({ delivery }: Attempt): CallRecord {
+    if (!this.#records.has(delivery)) this.#records.set(delivery, new CallRecord());
+    return this.#records.get(delivery)!;
   }
 }

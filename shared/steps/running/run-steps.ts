@@ -3,9 +3,12 @@ import type { Entry } from '../../records/entry.ts';
 import { messageOf } from '../../records/errors.ts';
 import { Deferral, type Surroundings } from './attempt.ts';
 import { endsBy, GRACE_MS } from './ends-by.ts';
+import { FailureStreak } from './failure-streak.ts';
+import { StepFailure } from './give-up.ts';
+import { scattered } from './outage.ts';
+import { Slots } from './slots.ts';
 import { Task, type Setback } from './task.ts';
 import { walker, type ReadyStep } from './walk.ts';
-import { StepFailure } from './with-policy.ts';
 
 /** Sync steps would otherwise starve the timers that renew the lease and watch the deadline. */
 const BREATHE_EVERY_MS = 50;
@@ -20,10 +23,17 @@ export async function runSteps(
   around: Surroundings,
 ): Promise<Task[]> {
   const tasks = entries.map((entry) => new Task(entry));
-  const walk = walker(steps, around);
+  const atOnce = Math.min(entries[0]?.tries?.[ONE_AT_A_TIME] ? 1 : inFlight, tasks.length);
+  const slots = new Slots(inFlight);
+  const walk = walker(steps, around, slots);
+  const streak = new FailureStreak(tasks, around.run.revision);
   const underWay = new Set<Task>();
+  let line = tasks;
   let started = 0;
+  /** No record is started from this place in the line on. */
+  let until = tasks.length;
   let over = false;
+  let isProbing = false;
   let failures = 0;
 
   const onHookError = (error: unknown) => around.logger.warn('A clean-up hook threw.', { frames: framesOf(error) });
@@ -31,18 +41,21 @@ export async function runSteps(
 
   async function lane(): Promise<void> {
     let breathed = Date.now();
-    for (let now = breathed; started < tasks.length && !over; now = Date.now()) {
+    for (let now = breathed; started < until && !over; now = Date.now()) {
       // The first record always starts, so that every invocation gets somewhere.
       if (started > 0 && now >= around.lastStart) return;
-      const task = tasks[started++]!;
+      const task = line[started++]!;
       try {
         const walked = walk(task);
         if (walked) {
           underWay.add(task);
           await walked;
         }
+        streak.end();
       } catch (error) {
         task.setback ??= setbackFor(error);
+        if (!(error instanceof Deferral || around.inOrder)) streak.add(error);
+        if (streak.probes > 0 && !isProbing) until = started;
         if (error instanceof StepFailure && error.failsRun) over = true;
         if (error instanceof StepFailure && failures++ === 0) {
           const where = { line: task.entry.line || null, frames: framesOf(error.cause) };
@@ -57,20 +70,46 @@ export async function runSteps(
     }
   }
 
-  const atOnce = entries[0]?.tries?.[ONE_AT_A_TIME] ? 1 : inFlight;
-  const lanes = Promise.all(Array.from({ length: Math.min(atOnce, tasks.length) }, lane));
+  async function workUntil(place: number): Promise<void> {
+    until = Math.min(place, line.length);
+    slots.reserve(atOnce);
+    await Promise.all(Array.from({ length: atOnce }, () => lane().finally(() => slots.release())));
+  }
+
+  /** When records keep failing alike, some from all over the parcel go next. If they fail too, the rest are spared. */
+  async function work(): Promise<void> {
+    const goesOn = () => started < line.length && !over && Date.now() < around.lastStart;
+    for (await workUntil(line.length); goesOn(); await workUntil(line.length)) {
+      const { first, probes } = streak;
+      if (probes === 0) continue;
+      const rest = line.slice(started);
+      const chosen = scattered(rest).slice(0, probes);
+      line = [...line.slice(0, started), ...new Set([...chosen, ...rest])];
+
+      isProbing = true;
+      await workUntil(started + probes);
+      isProbing = false;
+      if (over || streak.first !== first || !chosen.every(({ setback }) => setback?.kind === 'failed')) continue;
+      for (; started < line.length; started++) streak.spare(line[started]!);
+    }
+  }
+
+  const lanes = work();
   const inTime = await endsBy(lanes, around.deadline, around.signal);
   over = true;
 
-  for (const task of tasks.slice(started)) task.setback = { kind: 'unfinished' };
+  for (const task of line.slice(started)) task.setback = { kind: 'unfinished' };
   if (tasks.every(({ setback }) => setback) && tasks.some(isParkedHalfway)) {
     for (const task of tasks) task.note(ONE_AT_A_TIME);
   }
+  countWaits(tasks);
   if (inTime) return tasks;
 
   const cutShort = [...underWay];
   const reason: unknown = around.signal.reason ?? new Error('The function is at its deadline.');
   for (const task of cutShort) {
+    // Alone, its parts would have had all the slots.
+    if (task.hasParts && atOnce > 1) task.note(ONE_AT_A_TIME);
     // Only a record that had the whole invocation is known not to fit in one.
     const hadAllTheTime = tasks.indexOf(task) < atOnce && task.tries === task.entry.tries && !around.signal.aborted;
     task.setback = hadAllTheTime ? { kind: 'failed', reason: TOO_SLOW } : { kind: 'unfinished' };
@@ -80,6 +119,12 @@ export async function runSteps(
   return tasks;
 }
 
+/** A wait counts against a record only when the parcel got nowhere, so a service that lets some through ends them all. */
+function countWaits(tasks: Task[]): void {
+  if (tasks.some(({ setback }) => !setback)) return;
+  for (const task of tasks) if (task.setback?.kind === 'deferred' && task.setback.wait) task.note(task.setback.wait);
+}
+
 function isParkedHalfway({ setback, endings, tries, entry }: Task): boolean {
   return setback?.kind === 'deferred' && endings.length > 0 && tries === entry.tries;
 }
@@ -87,7 +132,7 @@ function isParkedHalfway({ setback, endings, tries, entry }: Task): boolean {
 const TOO_SLOW = "Its steps did not finish within the stage's timeout.";
 
 function setbackFor(error: unknown): Setback {
-  if (error instanceof Deferral) return { kind: 'deferred', delayMs: error.delayMs };
+  if (error instanceof Deferral) return { kind: 'deferred', delayMs: error.delayMs, wait: error.wait };
   return { kind: 'failed', reason: messageOf(error), failsRun: error instanceof StepFailure && error.failsRun };
 }
 

@@ -11,8 +11,8 @@ export interface Ending {
 
 export type Setback =
   | { kind: 'failed'; reason: string; failsRun?: boolean }
-  /** It comes round again after the delay. */
-  | { kind: 'deferred'; delayMs: number }
+  /** It comes round again after the delay. `wait` is the count that this adds to, if an error asked for it. */
+  | { kind: 'deferred'; delayMs: number; wait?: string | undefined }
   /** There was no time for it. */
   | { kind: 'unfinished' };
 
@@ -26,6 +26,10 @@ export class Task {
   tries: Entry['tries'];
   /** What its steps found worth a warning. */
   doubts: Doubt[] | undefined;
+  /** What its parts share and is too large to copy for each. */
+  uncopied: Set<object> | undefined;
+  /** Whether its parts have been under way, which go faster the more slots they get. */
+  hasParts = false;
   /** By path, where they differ from those that the record came with. */
   #amounts: Map<string, Amount[]> | undefined;
   #endings: Ending[] | undefined;
@@ -52,7 +56,14 @@ export class Task {
 
   /** Counts something that befell the record. It then goes round again in a new parcel, with that count. */
   note(what: string): void {
-    this.tries = { ...this.tries, [what]: (this.tries?.[what] ?? 0) + 1 };
+    this.keep(what, (this.tries?.[what] ?? 0) + 1);
+  }
+
+  keep(what: string, count: number): void {
+    // Copied only once, since each of thousands of parts can have counts of its own.
+    const own = this.tries && this.tries !== this.entry.tries ? this.tries : { ...this.tries };
+    own[what] = count;
+    this.tries = own;
   }
 
   /** Adds its doubts, each once. A record that has not ended has none yet, and a row that the schema rejects none. */

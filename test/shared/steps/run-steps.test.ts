@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
-import { pipeline, Rejection } from '../../../shared/index.ts';
+import { pipeline, Rejection, RetryAfter } from '../../../shared/index.ts';
 import { Deferral } from '../../../shared/steps/running/attempt.ts';
 import { runSteps } from '../../../shared/steps/running/run-steps.ts';
+import { Task } from '../../../shared/steps/running/task.ts';
 import { withPolicy } from '../../../shared/steps/running/with-policy.ts';
 import { range } from '../../support/results.ts';
 
@@ -15,7 +16,14 @@ async function fates(values, chain, { inFlight = 10, ...surroundings } = {}) {
   const steps = defined.stage('work').steps.map((step) => ({ name: step.name, run: withPolicy(step) }));
   const entries = values.map((value, row) => ({ value, row, line: row + 1, path: '' }));
   const later = Date.now() + 60_000;
-  const usual = { logger, measured: new Map(), scope: { stage: 'price', root: '' }, lastStart: later, deadline: later };
+  const usual = {
+    logger,
+    run: { revision: 1 },
+    measured: new Map(),
+    scope: { stage: 'price', root: '' },
+    lastStart: later,
+    deadline: later,
+  };
 
   const { signal } = new AbortController();
   const tasks = await runSteps(entries, steps, inFlight, { ...usual, signal, ...surroundings });
@@ -121,6 +129,20 @@ it('leaves a long wait for a retry to the queue', async () => {
   expect(await fates([1], chain)).toEqual([{ kind: 'deferred', delayMs: jittered }]);
 });
 
+it('leaves a long wait that an error asks for to the queue, and keeps the other records from the step', async () => {
+  const call = vi.fn(() => raise(new RetryAfter('30s')));
+  const deferred = { kind: 'deferred', delayMs: expect.toSatisfy((ms) => ms > 20_000 && ms <= 30_000) };
+  expect(await fates(range(3), (steps) => steps.map(call))).toMatchObject([deferred, deferred, deferred]);
+  expect(call).toHaveBeenCalledOnce();
+});
+
+it("copies a record's counts once, however many of its parts are retried", () => {
+  const entry = { value: 1, row: 0, line: 1, path: '', tries: { earlier: 1 } };
+  const task = new Task(entry);
+  const seen = new Set(range(100).map((part) => task.note(`part ${part}`) ?? task.tries));
+  expect([seen.size, Object.keys(task.tries).length, entry.tries]).toEqual([1, 101, { earlier: 1 }]);
+});
+
 describe('records that share something', () => {
   const stepsOf = (chain) =>
     pipeline('test', (p) => p.read().stage('work', chain).discard('seen'))
@@ -132,6 +154,7 @@ describe('records that share something', () => {
     const deadline = Date.now() + ms;
     return runSteps(entries, steps, 10, {
       logger,
+      run: { revision: 1 },
       scope: { stage: '', root: '' },
       lastStart: deadline,
       deadline,
@@ -146,13 +169,29 @@ describe('records that share something', () => {
     const ended = (tasks) => tasks.filter(({ setback }) => !setback).length;
 
     slots = 9;
-    const first = await run(entriesOf([4, 4, 4]), steps);
+    const first = await run(entriesOf(Array(10).fill(4)), steps);
     slots = 9;
     const second = await run(
       first.map(({ entry, tries }) => ({ ...entry, tries })),
       steps,
     );
     expect([ended(first), ended(second)]).toEqual([0, 2]);
+  });
+
+  it('are not failed as too slow when their parts had to share the slots', async () => {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    const steps = stepsOf((all) => all.flatMap(parts).tap(() => new Promise((resolve) => setTimeout(resolve, 1000))));
+    async function setbacksOf(entries) {
+      const running = run(entries, steps, { ms: 30_000 });
+      await vi.advanceTimersByTimeAsync(31_000);
+      return running;
+    }
+
+    const crowded = await setbacksOf(entriesOf(Array(10).fill(200)));
+    expect(crowded.map(({ setback }) => setback.kind)).toEqual(Array(10).fill('unfinished'));
+    const [alone] = await setbacksOf([{ ...crowded[0].entry, tries: crowded[0].tries }]);
+    expect([alone.setback, alone.endings.length]).toEqual([undefined, 200]);
   });
 
   it('are not failed as too slow when they stood in line for a call', async () => {
