@@ -26,7 +26,7 @@ export interface DeliveryContext<Uses = unknown> extends DestinationContext<Uses
  * orders.to('booked', erp);
  */
 export interface Destination<T, Item = T, Uses = unknown> {
-  /** Names its step in reasons and in idempotency keys. */
+  /** Names its step, and so is part of its idempotency keys, unless they are taken from the record. */
   name: string;
   /** @default nothing */
   needs?: Pick<Needs, 'table' | 'queue' | 'grants'>;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { DefinitionError, knownOptions } from '../../graph/definition-error.ts';
 import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
 import { keyIfAny } from '../../records/keys.ts';
-import { nameSteps, type StepOptions } from '../../steps/policy.ts';
+import { nameSteps, ofSink, type StepOptions } from '../../steps/policy.ts';
 import type { Resources, Used } from '../../steps/resource.ts';
 import type { StepFunction } from '../../steps/step.ts';
 import { Steps } from '../../steps/steps.ts';
@@ -33,7 +33,10 @@ export function sinkStage(draft: Draft, name: string, take: StepFunction<never, 
   const where = `Stage "${name}"`;
   const { policy, ordered = false, ...options }: SinkOptions<unknown> = given;
   knownOptions(where, given, [...STAGE_OPTIONS, 'policy', 'ordered']);
-  const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tap(take, policy));
+  const declared = ofSink(
+    name,
+    Steps.declaredBy<never, never, never>(where, (steps) => steps.tap(take, policy)),
+  );
   if (ordered === false) return stepsStage(draft, name, options, declared);
 
   knownOptions(`${where}, which is ordered`, given, [...FUNCTION_OPTIONS, 'uses', 'policy', 'ordered']);

@@ -36,6 +36,7 @@ export function destinationStage(draft: Draft, name: string, destination: Destin
   const declared = {
     step: delivering(where, destination),
     options: { retry: PATIENT, ...policy } as StepOptions<unknown, unknown>,
+    sink: name,
   };
   const { bound, steps, inFlight, uses, ...stage } = stepsStage(draft, name, options, [declared]);
   if (!('prepare' in destination || 'commit' in destination || 'abort' in destination))
