@@ -170,7 +170,10 @@ export class Batcher {
       probe.attempt.limitBatch(1);
       this.#queue.unshift({
         ...probe,
-        resolve: (result) => done(void probe.resolve(result)),
+        resolve(result) {
+          probe.resolve(result);
+          done(undefined);
+        },
         reject(error) {
           probe.reject(error);
           done(error);

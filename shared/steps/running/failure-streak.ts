@@ -39,11 +39,13 @@ export class FailureStreak {
   }
 
   add(error: unknown): void {
-    if (!(error instanceof StepFailure) || error.outageAfter === undefined) return void (this.#first = undefined);
-    if (this.#first?.message === error.message) return void this.#length++;
-    this.#first = error;
-    this.#length = 1;
-    this.#needed = evidenceNeeded(error.outageAfter, this.#revision, this.#hasSucceeded);
+    if (!(error instanceof StepFailure) || error.outageAfter === undefined) this.#first = undefined;
+    else if (this.#first?.message === error.message) this.#length++;
+    else {
+      this.#first = error;
+      this.#length = 1;
+      this.#needed = evidenceNeeded(error.outageAfter, this.#revision, this.#hasSucceeded);
+    }
   }
 
   /** Puts off a record that has not been started, or fails it if it has been put off before. */
