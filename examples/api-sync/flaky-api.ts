@@ -42,7 +42,9 @@ export async function startFlakyApi(port = 0) {
   const server = createServer((request, response) => {
     json(request)
       .then((items) => answer(items as Item[]))
-      .then(([status, body]) => response.writeHead(status).end(JSON.stringify(body)))
+      .then(([status, body]) =>
+        response.writeHead(status, status === 429 ? { 'retry-after': '1' } : {}).end(JSON.stringify(body)),
+      )
       .catch(() => response.writeHead(400).end());
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');

@@ -1,4 +1,4 @@
-import { Rejection, type BatchContext } from 'millrace';
+import { Rejection, RetryAfter, type BatchContext } from 'millrace';
 
 export interface Outcome {
   sku: string;
@@ -8,7 +8,7 @@ export interface Outcome {
 
 class Refused extends Error {}
 
-/** A timeout, a broken connection, a 429 and a 5xx may all be gone on the next try. */
+/** A timeout, a broken connection and a 5xx may all be gone on the next try. */
 export function isPassing(error: unknown): boolean {
   return !(error instanceof Refused);
 }
@@ -22,6 +22,7 @@ export async function upsert(levels: { sku: string }[], { signal, idempotencyKey
   const response = await fetch(url, { method: 'POST', body: JSON.stringify(items), signal });
   if (!response.ok) {
     await response.body?.cancel();
+    if (response.status === 429) throw new RetryAfter(response.headers.get('retry-after'), 'The API answered 429.');
     throw errorFor(response.status);
   }
 
@@ -34,5 +35,5 @@ export async function upsert(levels: { sku: string }[], { signal, idempotencyKey
 
 function errorFor(status: number): Error {
   const message = `The API answered ${status}.`;
-  return status === 429 || status >= 500 ? new Error(message) : new Refused(message);
+  return status >= 500 ? new Error(message) : new Refused(message);
 }
