@@ -37,14 +37,21 @@ export function heldBy(value: object): unknown[] {
   return Object.keys(value).map((key) => Object.getOwnPropertyDescriptor(value, key)!.value);
 }
 
+/** In values, at any depth. */
+const LARGE = 200;
+const ownersOfLarge = new WeakMap<object, object>();
+
 /**
  * A copy that can be changed in place with no effect on the record. `structuredClone` would lose classes and getters,
  * and refuses a function.
  *
  * @param leaves the objects that the copy is to share with the record
+ * @param owner stands for the source of the record. A large object that is met under two owners is a table that many
+ * records point to, such as a lookup's. It is no record's own, and is not copied for each.
  */
-export function copyOf<T>(record: T, leaves?: ReadonlySet<object>): T {
+export function copyOf<T>(record: T, leaves?: ReadonlySet<object>, owner?: object): T {
   const copies = new Map<object, unknown>();
+  let values = 0;
 
   function noted<Copy>(value: object, made: Copy): Copy {
     copies.set(value, made);
@@ -52,8 +59,17 @@ export function copyOf<T>(record: T, leaves?: ReadonlySet<object>): T {
   }
 
   function copy(value: unknown): unknown {
+    const before = values++;
     if (!isCopyable(value) || leaves?.has(value)) return value;
     if (copies.has(value)) return copies.get(value);
+    if (owner && (ownersOfLarge.get(value) ?? owner) !== owner) return value;
+
+    const made = copyByKind(value);
+    if (owner && values - before > LARGE) ownersOfLarge.set(value, owner);
+    return made;
+  }
+
+  function copyByKind(value: object): unknown {
     if (value instanceof Date) return noted(value, new Date(value.getTime()));
     if (value instanceof Uint8Array) return noted(value, Uint8Array.prototype.slice.call(value));
     if (Array.isArray(value)) {

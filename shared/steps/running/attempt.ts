@@ -174,7 +174,7 @@ export class Attempt implements StepContext {
   }
 
   copyOf<T>(record: T): T {
-    return copyOf(record, this.#task.uncopied);
+    return copyOf(record, this.#task.uncopied, this.#task);
   }
 
   /** A record that stood in line did not have the whole invocation, and so is not known to be too slow. */

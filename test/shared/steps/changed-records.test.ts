@@ -71,6 +71,17 @@ describe('a call sees the record as it came to its step', () => {
     expect(quantities(passed)).toEqual([2]);
   });
 
+  it('however large it is, though a large table that all records point to is not copied for each', async () => {
+    const ownKeys = vi.fn(Reflect.ownKeys);
+    const table = new Proxy({ rates: range(1000) }, { ownKeys });
+    const step = ({ own }, { attempt }) => (own.pop() && attempt < 3 ? raise(new Error('No.')) : own.length);
+    const { passed } = await throughSteps(rows(50), (all) =>
+      all.map(() => ({ table, own: range(1000) })).map(step, THRICE),
+    );
+    expect(passed).toEqual(Array(50).fill(999));
+    expect(ownKeys.mock.calls.length).toBeLessThan(5);
+  });
+
   it('with no copy for a step that is never called again', async () => {
     const ownKeys = vi.fn(Reflect.ownKeys);
     const watched = (row) => new Proxy(row, { ownKeys });
