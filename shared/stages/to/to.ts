@@ -40,7 +40,7 @@ export function destinationStage(draft: Draft, name: string, destination: Destin
   const when = (error: unknown) => !(error instanceof Unfit) && (retry.when?.(error) ?? true);
   const patient = { ...policy, retry: { ...retry, when } } as StepOptions<unknown, unknown>;
   const stageOf = (to: Destination<unknown>) =>
-    stepsStage(draft, name, options, [{ step: delivering(name, to), options: patient }]);
+    stepsStage(draft, name, options, [{ step: delivering(name, to), options: patient, sink: name }]);
 
   const stage = stageOf(destination);
   const { bound, steps, inFlight, uses, needs } = stage;
