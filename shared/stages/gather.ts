@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { GatherRole } from '../graph/description.ts';
 import type { Doubt } from '../records/doubts.ts';
 import { originPath, type Entry, type Position } from '../records/entry.ts';
+import { messageOf, Rejection } from '../records/errors.ts';
 import type { TimeLimits } from '../steps/running/attempt.ts';
 import type { RunContext, StepLogger } from '../steps/step.ts';
 
@@ -103,6 +104,10 @@ export interface Gather {
   /** Folds all of a root's records where they are produced. When it throws, they travel to the gather instead. */
   fold?: (records: unknown[]) => { subtotals: unknown[]; doubts: Doubt[] };
   cut(slice: GatherSlice): Promise<Cut | NoResult>;
+}
+
+export function setAsideFor(entry: SetAside['entry'], error: unknown): SetAside {
+  return { entry, kind: error instanceof Rejection ? 'rejected' : 'failed', reason: messageOf(error) };
 }
 
 export function bookmarkOf({ place, row, path }: Member): Bookmark {
