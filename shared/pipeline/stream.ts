@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkName, DefinitionError, requireFunction } from '../graph/definition-error.ts';
 import type { Port } from '../graph/edges.ts';
 import type { FunctionOptions } from '../graph/function-options.ts';
-import type { ReduceKey } from '../records/keys.ts';
+import type { GivenKey, KeyFrom } from '../records/keys.ts';
 import { addRunApproval, type ApproveRunOptions } from '../stages/approve-run/approve-run.ts';
 import { approvalStage, type ApproveOptions } from '../stages/approve/approve.ts';
 import { askStage, type AskOptions } from '../stages/ask/ask.ts';
@@ -153,7 +153,7 @@ export class Stream<out T> extends StreamEnds<T> {
    * @example
    * lines.reduce('totals', { key: (line) => line.country, initial: () => 0, add: (sum, line) => sum + line.total })
    */
-  reduce<Key extends ReduceKey, Total, Result = { key: Key; value: Total }>(
+  reduce<Key extends GivenKey, Total, Result = { key: KeyFrom<Key>; value: Total }>(
     name: string,
     reducer: KeyedReducer<T, Key, Total, Result>,
     options?: FunctionOptions,

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { knownOptions, requireFunction, wholeNumber } from '../../graph/definition-error.ts';
 import { FUNCTION_OPTIONS, type FunctionOptions } from '../../graph/function-options.ts';
-import { messageOf } from '../../records/errors.ts';
+import { KeyTypes } from '../../records/key-types.ts';
+import { asKey, compareKeys } from '../../records/keys.ts';
 import { travelProblem } from '../../records/travel.ts';
 import { gatherStage } from '../draft.ts';
-import { bookmarkOf, type Cut, type GatherSlice, type Member, type SetAside } from '../gather.ts';
+import { bookmarkOf, setAsideFor, type Cut, type GatherSlice, type Member, type SetAside } from '../gather.ts';
 import type { Stage } from '../primitives.ts';
 import { Roots } from '../roots.ts';
 
@@ -24,14 +25,26 @@ export function groupStage(name: string, key: (record: never) => unknown, option
   requireFunction(`${where}: its key`, key);
   const size = wholeNumber(`${where}: maxSize`, options.maxSize ?? LARGEST_GROUP, 1, LARGEST_GROUP);
 
-  function keyOf(record: unknown): unknown {
-    const found = key(record as never);
-    const problem = travelProblem({ key: found });
-    if (problem !== undefined) throw new TypeError(problem);
-    return found;
+  async function cut(slice: GatherSlice): Promise<Cut> {
+    const types = new KeyTypes();
+    function keyOf(record: unknown): unknown {
+      const found = key(record as never);
+      const problem = travelProblem({ key: found });
+      if (problem !== undefined) throw new TypeError(problem);
+      types.add(asKey(found) ?? null);
+      return found;
+    }
+    const made = await grouping(slice, size, keyOf, (records, own) => ({ key: own, records }));
+    return { ...made, doubts: types.doubts(name) };
   }
-  const cut = (slice: GatherSlice) => grouping(slice, size, keyOf, (records, own) => ({ key: own, records }));
   return gatherStage(name, options, 'groups neighbours', { role: 'regroups', manner: 'adjacent', cut });
+}
+
+/** Neighbours need no order, so a value that is no key, such as an object, will do here too. */
+function areEqual(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  const [first, second] = [asKey(a), asKey(b)];
+  return first === undefined || second === undefined ? isDeepStrictEqual(a, b) : compareKeys(first, second) === 0;
 }
 
 /**
@@ -64,12 +77,12 @@ export async function grouping(
   for await (const member of slice.members({ from: slice.cursor })) {
     try {
       const key = keyOf(member.value);
-      if (group && (group.members.length === size || !isDeepStrictEqual(key, group.key))) close();
+      if (group && (group.members.length === size || !areEqual(key, group.key))) close();
       group ??= { key, members: [] };
       group.key = key;
       group.members.push(member);
     } catch (error) {
-      setAside.push({ entry: member, kind: 'failed', reason: messageOf(error) });
+      setAside.push(setAsideFor(member, error));
     }
     if (roots.full) return { roots, cursor: bookmarkOf(member), taken, setAside };
   }

@@ -1,15 +1,17 @@
 import { knownOptions } from '../../graph/definition-error.ts';
+import { nextStages } from '../../graph/edges.ts';
 import { FUNCTION_OPTIONS, type FunctionOptions } from '../../graph/function-options.ts';
 import { chunks } from '../../records/entry.ts';
 import { isPromise, messageOf } from '../../records/errors.ts';
-import type { ReduceKey } from '../../records/keys.ts';
-import { travelProblem } from '../../records/travel.ts';
+import { restoredKey, spellKey, storedKey, type StoredKey } from '../../records/keys.ts';
+import { packColumn, travelProblem } from '../../records/travel.ts';
 import { gatherStage } from '../draft.ts';
-import type { Cut, GatherSlice, NoResult, SetAside } from '../gather.ts';
+import { hashedOrigin, setAsideFor, type Cut, type GatherSlice, type NoResult } from '../gather.ts';
 import type { Stage } from '../primitives.ts';
 import { watchingTotals } from './exact-totals.ts';
 import { toReducer, WHOLE, type Reducer } from './reducer.ts';
-import { foldIn, Totals, type Subtotals } from './totals.ts';
+import { Throws } from './throws.ts';
+import { subtotalsOf, Totals, type Pass } from './totals.ts';
 
 export function reduceStage(name: string, given: object, options: FunctionOptions): Stage {
   const where = `Stage "${name}"`;
@@ -19,74 +21,91 @@ export function reduceStage(name: string, given: object, options: FunctionOption
 
 /** A summary is what the approver of a whole run sees. So it leaves no record out, and makes nothing of none. */
 export function reducing(name: string, reducer: Reducer, options: FunctionOptions, role: 'folds' | 'summary'): Stage {
-  const cut = (slice: GatherSlice) => totalling(slice, reducer, role === 'summary');
-  const gather = {
+  const isSummary = role === 'summary';
+  const stage: Stage = gatherStage(name, options, reducer.keyed ? 'reduces by key' : 'reduces', {
     role,
     computes: true,
-    cut,
-    fold: reducer.combine && ((records: unknown[]) => fold(name, reducer, records)),
-  };
+    // Only a later stage can ask for an idempotency key.
+    cut: (slice) => totalling(slice, reducer, isSummary, !slice.keysByPlace && nextStages(stage).length > 0),
+    fold: reducer.combine && ((records) => fold(name, reducer, records)),
+  });
   const warnings = () =>
     reducer.combine ? [] : ['every record travels to this reduce. With combine(), only subtotals would.'];
-  return {
-    ...gatherStage(name, options, reducer.keyed ? 'reduces by key' : 'reduces', gather),
-    kind: 'reduce',
-    warnings,
-  };
+  return { ...stage, kind: 'reduce', warnings };
 }
 
 function fold(stage: string, given: Reducer, records: unknown[]) {
   const { reducer, doubts } = watchingTotals(stage, given);
-  const subtotals: Subtotals = new Map();
-  for (const record of records) foldIn(subtotals, reducer, reducer.key(record), record);
-  return { subtotals: [...subtotals.values()], doubts: doubts() };
+  return { subtotals: subtotalsOf(reducer, records), doubts: doubts() };
 }
 
 /** Each slice of a reduce is one pass over its input, for as many keys as the slice has room for. */
-async function totalling(slice: GatherSlice, given: Reducer, isSummary: boolean): Promise<Cut | NoResult> {
-  const { reducer, doubts } = watchingTotals(slice.stage, given);
-  const totals = new Totals(reducer, slice.cursor as ReduceKey | undefined, slice.sliceSize * slice.parcelSize);
-  const failRun = (reason: string) => ({ failRun: `Stage "${slice.stage}": ${reason}` });
+async function totalling(
+  slice: GatherSlice,
+  given: Reducer,
+  isSummary: boolean,
+  identifies: boolean,
+): Promise<Cut | NoResult> {
+  const after = slice.cursor === undefined ? undefined : restoredKey(slice.cursor as StoredKey);
+  for (const throws = new Throws(); ; throws.repeatPass()) {
+    const { reducer, doubts } = watchingTotals(slice.stage, given);
+    const totals = new Totals(reducer, after, slice.sliceSize * slice.parcelSize, throws);
+    const stopped = await addAll(slice, totals);
+    if (stopped) return stopped;
 
-  for await (const stretch of slice.stretches()) {
-    if (slice.signal.aborted) return { putOffSeconds: 0 };
-    if (Date.now() > slice.deadline)
-      return failRun('its input does not fit in its timeout. Raise that, or add combine().');
     try {
-      totals.add(stretch);
+      const pass = totals.finish();
+      const [left] = pass.setAside;
+      if (isSummary && left) return failRun(slice, `it would leave out line ${left.entry.line}: ${left.reason}`);
+      if (pass.spoiled) continue;
+      if (!reducer.keyed && !isSummary && pass.totals.length === 0) pass.totals.push([WHOLE, reducer.initial(), 0]);
+      return { ...resultsOf(pass, reducer, slice, identifies), doubts: [...doubts(), ...totals.doubts(slice.stage)] };
     } catch (error) {
-      return failRun(messageOf(error));
+      return failRun(slice, messageOf(error));
     }
-  }
-  try {
-    const pass = totals.finish();
-    const [left] = pass.failures;
-    if (isSummary && left) return failRun(`it would leave out line ${left.entry.line}: ${left.reason}`);
-    if (!reducer.keyed && !isSummary && pass.totals.length === 0) pass.totals.push([WHOLE, reducer.initial(), 0]);
-    return { ...resultsOf(pass, reducer, slice.parcelSize), doubts: doubts() };
-  } catch (error) {
-    return failRun(messageOf(error));
   }
 }
 
-function resultsOf(
-  { totals, failures, highest }: ReturnType<Totals['finish']>,
-  reducer: Reducer,
-  parcelSize: number,
-): Cut {
-  const setAside = failures.map(({ entry, reason }): SetAside => ({ entry, kind: 'failed', reason }));
-  const values = totals.flatMap(([key, total]) => {
+async function addAll(slice: GatherSlice, totals: Totals): Promise<NoResult | undefined> {
+  for await (const stretch of slice.stretches()) {
+    if (slice.signal.aborted) return { putOffSeconds: 0 };
+    if (Date.now() > slice.deadline)
+      return failRun(slice, 'its input does not fit in its timeout. Raise that, or add combine().');
     try {
+      totals.add(stretch);
+    } catch (error) {
+      return failRun(slice, messageOf(error));
+    }
+  }
+  return undefined;
+}
+
+function failRun({ stage }: GatherSlice, reason: string): NoResult {
+  return { failRun: `Stage "${stage}": ${reason}` };
+}
+
+/**
+ * @param identifies whether a result's idempotency keys come from its key and its content. It then keeps them for as
+ * long as it comes out the same, wherever a redrive moves it.
+ */
+function resultsOf(pass: Pass, reducer: Reducer, { stage, parcelSize }: GatherSlice, identifies: boolean): Cut {
+  const { totals, setAside, highest } = pass;
+  const cursor = highest === undefined ? undefined : storedKey(highest);
+  const results = totals.flatMap(([key, total]) => {
+    try {
+      const identity = identifies && `${stage}/${spellKey(key)}/`;
       const value = reducer.result(total, key);
       const problem = isPromise(value) ? 'result() cannot be async.' : travelProblem(value);
       if (problem !== undefined) throw new Error(problem);
-      return [value];
+      return [{ value, path: identity ? hashedOrigin(identity, JSON.stringify(packColumn([value]))) : '' }];
     } catch (error) {
-      setAside.push({ entry: { value: { key, total }, line: 0 }, kind: 'failed', reason: messageOf(error) });
+      setAside.push(setAsideFor({ value: { key, total }, line: 0 }, error));
       return [];
     }
   });
-  const roots = chunks(values, parcelSize).map((part) => part.map((value, row) => ({ value, row, line: 0, path: '' })));
+  const roots = chunks(results, parcelSize).map((part) =>
+    part.map(({ value, path }, row) => ({ value, row, line: 0, path })),
+  );
   const taken = totals.reduce((sum, [, , records]) => sum + records, 0);
-  return { roots: roots.entries(), cursor: highest, taken, setAside };
+  return { roots: roots.entries(), cursor, taken, setAside };
 }

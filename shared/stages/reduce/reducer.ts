@@ -1,10 +1,11 @@
 import { knownOptions, requireFunction } from '../../graph/definition-error.ts';
 import { isPromise } from '../../records/errors.ts';
-import { checkedKey, type ReduceKey } from '../../records/keys.ts';
+import { checkedKey, type GivenKey, type Key, type KeyFrom } from '../../records/keys.ts';
+import { ownCopy } from '../../records/own-copy.ts';
 
 interface Fold<T, Total> {
   initial: () => Total;
-  /** Returns the total with one more record in it. It may change `total` in place. */
+  /** Returns the total with one more record in it. It may change `total` and `record`, and keep the record. */
   add: (total: Total, record: T) => Total;
   /**
    * Joins the totals of two stretches of records, the earlier first. With it, each parcel is folded where it is
@@ -20,25 +21,27 @@ export interface WholeReducer<T, Total, Result = Total> extends Fold<T, Total> {
   result?: (total: Total) => Result;
 }
 
-export interface KeyedReducer<T, Key extends ReduceKey, Total, Result = { key: Key; value: Total }> extends Fold<
+export interface KeyedReducer<
   T,
-  Total
-> {
-  key: (record: T) => Key;
+  Given extends GivenKey,
+  Total,
+  Result = { key: KeyFrom<Given>; value: Total },
+> extends Fold<T, Total> {
+  key: (record: T) => Given;
   /** @default `{ key, value: total }` */
-  result?: (total: Total, key: Key) => Result;
+  result?: (total: Total, key: KeyFrom<Given>) => Result;
 }
 
 /** Both kinds of reducer as the engine sees them: one without keys has the single key {@link WHOLE}. */
 export interface Reducer extends Fold<unknown, unknown> {
   keyed: boolean;
-  key: (record: unknown) => ReduceKey;
-  result: (total: unknown, key: ReduceKey) => unknown;
+  key: (record: unknown) => Key;
+  result: (total: unknown, key: Key) => unknown;
 }
 
 export const WHOLE = '';
 
-export function toReducer(where: string, given: Partial<KeyedReducer<unknown, ReduceKey, unknown, unknown>>): Reducer {
+export function toReducer(where: string, given: Partial<KeyedReducer<unknown, Key, unknown, unknown>>): Reducer {
   const { key, initial, add, combine, result } = { ...given };
   knownOptions(where, { ...given }, ['key', 'initial', 'add', 'combine', 'result']);
   requireFunction(`${where}: initial`, initial);
@@ -50,10 +53,20 @@ export function toReducer(where: string, given: Partial<KeyedReducer<unknown, Re
   return {
     keyed: key !== undefined,
     key: key ? (record) => checkedKey(key(record)) : () => WHOLE,
-    initial: initial!,
+    initial: unshared(initial!),
     add: (total, record) => checkedTotal(add!(total, record)),
     combine: combine && ((earlier, later) => checkedTotal(combine(earlier, later))),
     result: result ?? ((value, groupKey) => (key ? { key: groupKey, value } : value)),
+  };
+}
+
+/** With `initial: () => ZERO`, an `add` that works in place would make one total of all keys and runs. */
+function unshared(initial: () => unknown): () => unknown {
+  let isShared: boolean | undefined;
+  return () => {
+    const total = initial();
+    isShared ??= typeof total === 'object' && total === initial();
+    return isShared ? ownCopy(total) : total;
   };
 }
 

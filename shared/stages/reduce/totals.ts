@@ -1,8 +1,20 @@
-import type { Entry, Refused } from '../../records/entry.ts';
-import { messageOf } from '../../records/errors.ts';
-import { compareKeys, type ReduceKey } from '../../records/keys.ts';
-import type { Stretch } from '../gather.ts';
+import type { Doubt } from '../../records/doubts.ts';
+import type { Entry } from '../../records/entry.ts';
+import { KeyTypes } from '../../records/key-types.ts';
+import { compareKeys, keyId, type Key, type KeyId } from '../../records/keys.ts';
+import { ownCopy } from '../../records/own-copy.ts';
+import { setAsideFor, type SetAside, type Stretch } from '../gather.ts';
 import type { Reducer } from './reducer.ts';
+import type { Throws } from './throws.ts';
+
+/** What one pass over the input comes to. `highest` is its last key when there are more. */
+export interface Pass {
+  totals: Subtotal[];
+  setAside: SetAside[];
+  highest: Key | undefined;
+  /** A total may hold part of a record that was set aside, so the pass has to be made again. */
+  spoiled: boolean;
+}
 
 /**
  * The totals of the lowest `most` keys past `after`. Memory is bounded whatever the number of keys: higher ones are
@@ -10,18 +22,22 @@ import type { Reducer } from './reducer.ts';
  */
 export class Totals {
   readonly #reducer: Reducer;
-  readonly #after: ReduceKey | undefined;
+  readonly #after: Key | undefined;
   readonly #most: number;
-  readonly #failures: (Refused & { key: ReduceKey | undefined })[] = [];
+  readonly #throws: Throws;
+  readonly #types = new KeyTypes();
+  readonly #refused: (SetAside & { key: Key | undefined; spoils: boolean })[] = [];
   #totals: Subtotals = new Map();
   /** With `combine`, each root is folded on its own, as it would have been where it was produced. */
   #root: { place: string; subtotals: Subtotals } | undefined;
-  #highest: ReduceKey | undefined;
+  #highest: Key | undefined;
+  #records = 0;
 
-  constructor(reducer: Reducer, after: ReduceKey | undefined, most: number) {
+  constructor(reducer: Reducer, after: Key | undefined, most: number, throws: Throws) {
     this.#reducer = reducer;
     this.#after = after;
     this.#most = most;
+    this.#throws = throws;
   }
 
   add({ place, folded, entries }: Stretch): void {
@@ -33,40 +49,60 @@ export class Totals {
     for (const entry of entries) {
       const subtotal = entry.value as Subtotal;
       if (!folded) this.#fold(into, entry);
-      else if (this.#wants(subtotal[0])) into.set(subtotal[0], subtotal);
+      else if (this.#meets(subtotal[0])) into.set(keyId(subtotal[0]), subtotal);
     }
     if (this.#totals.size > 2 * this.#most) this.#trim();
   }
 
-  /** `highest` is the last key of this pass when there are more. */
-  finish(): { totals: Subtotal[]; failures: Refused[]; highest: ReduceKey | undefined } {
+  finish(): Pass {
     this.#closeRoot();
     const totals = this.#trim();
     // A record without a key belongs to the first pass.
-    const failures = this.#failures.filter(({ key }) =>
+    const setAside = this.#refused.filter(({ key }) =>
       key === undefined ? this.#after === undefined : this.#wants(key),
     );
-    return { totals, failures, highest: this.#highest };
+    return { totals, setAside, highest: this.#highest, spoiled: setAside.some(({ spoils }) => spoils) };
+  }
+
+  doubts(stage: string): Doubt[] {
+    return this.#types.doubts(stage);
   }
 
   #fold(into: Subtotals, entry: Entry): void {
-    let key: ReduceKey | undefined;
+    const number = this.#records++;
+    let key: Key | undefined;
+    let exposed = false;
     try {
       key = this.#reducer.key(entry.value);
-      if (this.#wants(key)) foldIn(into, this.#reducer, key, entry.value);
+      if (!this.#meets(key)) return;
+      const id = keyId(key);
+      const earlier = into.get(id);
+      const total = earlier ? this.#throws.totalFor(number, id, earlier[1]) : this.#reducer.initial();
+      exposed = earlier !== undefined && typeof total === 'object' && total === earlier[1];
+      // A record that is set aside is listed as it came.
+      keepTotal(into, earlier, key, this.#reducer.add(total, ownCopy(entry.value)));
     } catch (error) {
-      this.#failures.push({ entry, key, reason: messageOf(error) });
+      if (exposed) this.#throws.note(number, keyId(key!), error);
+      this.#refused.push({ ...setAsideFor(entry, error), key, spoils: exposed });
     }
   }
 
   #closeRoot(): void {
-    for (const subtotal of this.#root?.subtotals.values() ?? []) {
-      if (this.#wants(subtotal[0])) combineIn(this.#totals, this.#reducer.combine!, subtotal);
+    for (const [id, [key, total, records]] of this.#root?.subtotals ?? []) {
+      if (!this.#wants(key)) continue;
+      const earlier = this.#totals.get(id);
+      keepTotal(this.#totals, earlier, key, earlier ? this.#reducer.combine!(earlier[1], total) : total, records);
     }
     this.#root = undefined;
   }
 
-  #wants(key: ReduceKey): boolean {
+  /** The first pass sees every key, so it alone looks at their types. */
+  #meets(key: Key): boolean {
+    if (this.#after === undefined && this.#reducer.keyed) this.#types.add(key);
+    return this.#wants(key);
+  }
+
+  #wants(key: Key): boolean {
     if (this.#after !== undefined && compareKeys(key, this.#after) <= 0) return false;
     return this.#highest === undefined || compareKeys(key, this.#highest) <= 0;
   }
@@ -76,28 +112,33 @@ export class Totals {
     if (sorted.length <= this.#most) return sorted;
     sorted.length = this.#most;
     this.#highest = sorted.at(-1)![0];
-    this.#totals = new Map(sorted.map((subtotal) => [subtotal[0], subtotal]));
+    this.#totals = new Map(sorted.map((subtotal) => [keyId(subtotal[0]), subtotal]));
     return sorted;
   }
 }
 
 /** A key's total so far, and how many records are in it. */
-export type Subtotal = [key: ReduceKey, total: unknown, records: number];
+export type Subtotal = [key: Key, total: unknown, records: number];
 
-export type Subtotals = Map<ReduceKey, Subtotal>;
+type Subtotals = Map<KeyId, Subtotal>;
 
-export function foldIn(subtotals: Subtotals, reducer: Reducer, key: ReduceKey, record: unknown): void {
-  const subtotal = subtotals.get(key);
-  if (subtotal) {
-    subtotal[1] = reducer.add(subtotal[1], record);
-    subtotal[2]++;
-  } else {
-    subtotals.set(key, [key, reducer.add(reducer.initial(), record), 1]);
+/** The records also go to other consumers, and to the gather if this throws, so the reducer gets copies. */
+export function subtotalsOf(reducer: Reducer, records: unknown[]): Subtotal[] {
+  const subtotals: Subtotals = new Map();
+  for (const shared of records) {
+    const record = ownCopy(shared);
+    const key = reducer.key(record);
+    const earlier = subtotals.get(keyId(key));
+    keepTotal(subtotals, earlier, key, reducer.add(earlier ? earlier[1] : reducer.initial(), record));
   }
+  return [...subtotals.values()];
 }
 
-export function combineIn(subtotals: Subtotals, combine: NonNullable<Reducer['combine']>, later: Subtotal): void {
-  const [key, total, records] = later;
-  const earlier = subtotals.get(key);
-  subtotals.set(key, earlier ? [key, combine(earlier[1], total), earlier[2] + records] : later);
+function keepTotal(subtotals: Subtotals, earlier: Subtotal | undefined, key: Key, total: unknown, records = 1): void {
+  if (earlier) {
+    earlier[1] = total;
+    earlier[2] += records;
+  } else {
+    subtotals.set(keyId(key), [key, total, records]);
+  }
 }
