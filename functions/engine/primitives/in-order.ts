@@ -2,7 +2,7 @@ import type { Node } from '../../../shared/ledger/items/parcels.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { inOrder } from '../../../shared/records/entry.ts';
-import { checkedKey, keyIfAny, type ReduceKey } from '../../../shared/records/keys.ts';
+import { checkedKey, keyId, keyIfAny, type KeyId } from '../../../shared/records/keys.ts';
 import { Deferral, type Attempt } from '../../../shared/steps/running/attempt.ts';
 import type { RunStep } from '../../../shared/steps/running/with-policy.ts';
 import { plainWork, type Work } from '../parcels/deliver.ts';
@@ -16,11 +16,11 @@ const BEHIND_A_FAILURE = 'An earlier record that it has to follow failed.';
  *
  * @param failed the keys that have a failed record in an earlier parcel
  */
-function inOrderOfKey(run: RunStep, keyOf: (record: never) => unknown, failed: Iterable<ReduceKey>): RunStep {
-  const held = new Map<ReduceKey, Error>([...failed].map((key) => [key, new Error(BEHIND_A_FAILURE)]));
+function inOrderOfKey(run: RunStep, keyOf: (record: never) => unknown, failed: Iterable<KeyId>): RunStep {
+  const held = new Map<KeyId, Error>([...failed].map((key) => [key, new Error(BEHIND_A_FAILURE)]));
 
   return async (record: unknown, attempt: Attempt) => {
-    const key = checkedKey(keyOf(record as never));
+    const key = keyId(checkedKey(keyOf(record as never)));
     if (held.has(key)) throw held.get(key);
     try {
       return await run(record, attempt);
@@ -31,23 +31,23 @@ function inOrderOfKey(run: RunStep, keyOf: (record: never) => unknown, failed: I
   };
 }
 
-export function orderedWork(keyOf: (record: never) => unknown, runtime: Runtime): Work<[Buffer, ReduceKey[]]> {
+export function orderedWork(keyOf: (record: never) => unknown, runtime: Runtime): Work<[Buffer, KeyId[]]> {
   const { parcels, work } = runtime;
   const plain = plainWork(runtime);
   /** A slice that is done never changes, so each instance reads it once. */
-  let earlier = { revisionOfRun: '', slices: [] as ReduceKey[][] };
+  let earlier = { revisionOfRun: '', slices: [] as KeyId[][] };
 
-  async function failedIn({ run, address }: Parcel, slice: number): Promise<ReduceKey[]> {
+  async function failedIn({ run, address }: Parcel, slice: number): Promise<KeyId[]> {
     const nodes: Node[] = await parcels.below(run.id, { ...address, slice, path: [] });
-    const keys = new Set<ReduceKey | undefined>();
+    const keys = new Set<KeyId>();
     for (const { commit, body } of nodes) {
       const failed = commit.redrive?.span ? decodeEntries(await work.read(body, commit.redrive.span)) : [];
-      for (const { value } of failed) keys.add(keyIfAny(keyOf, value));
+      for (const key of failed.map(({ value }) => keyIfAny(keyOf, value))) if (key !== undefined) keys.add(keyId(key));
     }
-    return [...keys].filter((each) => each !== undefined);
+    return [...keys];
   }
 
-  async function failedBefore(parcel: Parcel): Promise<ReduceKey[]> {
+  async function failedBefore(parcel: Parcel): Promise<KeyId[]> {
     const { run, address } = parcel;
     const revisionOfRun = `${run.id} ${run.revision}`;
     if (earlier.revisionOfRun !== revisionOfRun) earlier = { revisionOfRun, slices: [] };

@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto';
 import { DefinitionError, knownOptions } from '../../graph/definition-error.ts';
 import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
-import { keyIfAny } from '../../records/keys.ts';
+import { keyIfAny, laneOfKey, type GivenKey } from '../../records/keys.ts';
 import { nameSteps, type StepOptions } from '../../steps/policy.ts';
 import type { Resources, Used } from '../../steps/resource.ts';
 import type { StepFunction } from '../../steps/step.ts';
@@ -23,7 +22,7 @@ export interface SinkOptions<T, Given extends Resources = Resources> extends End
    * all of the run's records have got here, and a record that fails holds back those that follow it.
    * @default any order, many at once
    */
-  ordered?: boolean | ((record: T) => string | number);
+  ordered?: boolean | ((record: T) => GivenKey);
 }
 
 const USUAL_LANES = 16;
@@ -44,11 +43,7 @@ export function sinkStage(draft: Draft, name: string, take: StepFunction<never, 
   const orderKey = ordered === true ? () => '' : ordered;
   const lanes = ordered === true ? 1 : Math.min(MOST_LANES, options.concurrency ?? USUAL_LANES);
   // Within a slice each key is in one lane, and a lane's parcel splits only into a chain.
-  const laneOf = (record: unknown) =>
-    createHash('sha256')
-      .update(String(keyIfAny(orderKey, record)))
-      .digest()
-      .readUInt32BE() % lanes;
+  const laneOf = (record: unknown) => laneOfKey(keyIfAny(orderKey, record), lanes);
   const gather: Gather = { role: 'keeps', manner: 'order', orderKey, cut: (slice) => passOn(slice, { laneOf }) };
   const steps = nameSteps(where, declared, draft.defaults);
   return {
