@@ -62,7 +62,7 @@ export interface Step {
   /** With this, `call` takes many records and gives a result, or an error, for each. */
   batching?: Batching;
   /** Gives a result that needs no call, and so passes no guard. */
-  shortcut?(record: unknown): { result: unknown } | undefined;
+  shortcut?(record: unknown, context: StepContext): { result: unknown } | undefined;
   /** What the stack has to give its function. */
   needs?: Needs | undefined;
   /** Where the record that it gives has money that a schema has read. */

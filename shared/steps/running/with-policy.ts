@@ -44,7 +44,7 @@ export function withPolicy(named: NamedStep, guards: Guard[] = []): RunStep {
 
   function run(record: unknown, attempt: Attempt): unknown {
     try {
-      const known = step.shortcut?.(record);
+      const known = step.shortcut?.(record, attempt);
       if (known) return step.conclude(known.result, record);
       const result = call(record, attempt);
       if (!isPromise(result)) return step.conclude(result, record);
