@@ -1,6 +1,6 @@
 import type { CountedDoubt } from '../records/doubts.ts';
 import type { Entry, Position } from '../records/entry.ts';
-import type { Counts } from '../records/report.ts';
+import type { Counts, TableVersion } from '../records/report.ts';
 import type { Span } from '../services/objects.ts';
 import type { Measured } from '../steps/step-metrics.ts';
 import type { Contents, Label } from './parcel.ts';
@@ -45,6 +45,8 @@ export interface Commit extends Pick<Label, 'stage' | 'root' | 'gathers' | 'seri
   reasons?: Record<string, number>;
   /** What the report is to warn of. */
   doubts?: CountedDoubt[];
+  /** The tables that its records were looked up in. */
+  tables?: TableVersion[];
   /** Whether any record got to an output, a reduce or the end of a sink. */
   arrived?: boolean;
   /** What a redrive sends again. */

@@ -9,6 +9,7 @@ import type { RunRef } from './parcel.ts';
 import type { Feed, Plan } from './plan.ts';
 import type { Services } from './services.ts';
 import { headsOf, interleaving, piecesByRoot, readSlices, type PieceRef, type Slice } from './slices.ts';
+import { TableVersions } from './table-versions.ts';
 
 /** Adds up a run's commits. */
 export class Tally {
@@ -24,6 +25,7 @@ export class Tally {
   /** For each gather, the records that were left for it and that it has not taken. */
   readonly #untaken = new Map<string, number>();
   readonly #doubts = new Doubts();
+  readonly #tables = new TableVersions();
   readonly #reasons = new Map<string, number>();
 
   private constructor(plan: Plan) {
@@ -78,7 +80,8 @@ export class Tally {
       stages: Object.fromEntries([...this.#stages].map(([name, counts]) => [name, stageCounts(counts)])),
       filteredBy: Object.fromEntries([...this.#reasons].sort(([a], [b]) => compareText(a, b))),
       detected: layout?.detected ?? null,
-      warnings: [...(layout?.warnings ?? []), ...this.#doubts.warnings],
+      ...this.#tables.field,
+      warnings: [...(layout?.warnings ?? []), ...this.#doubts.warnings, ...this.#tables.warnings],
       error: null,
       files: [],
       startedAt: new Date(startedAt).toISOString(),
@@ -128,6 +131,7 @@ export class Tally {
         this.#reasons.set(reason, (this.#reasons.get(reason) ?? 0) + count);
       }
       for (const doubt of commit.doubts ?? []) this.#doubts.merge(doubt);
+      for (const table of commit.tables ?? []) this.#tables.add(table, revision);
       if (commit.arrived && (feed.name === this.source || feed.does === 'keeps')) this.arrived = true;
     }
     for (const { commit } of current) {

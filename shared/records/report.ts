@@ -14,6 +14,15 @@ export type RunStatus = 'running' | 'waiting' | 'succeeded' | 'partial' | 'faile
 /** `in + added = out + filtered + rejected + failed`. Of a reduce, `out` is the records that were folded in. */
 export type StageCounts = Omit<Counts, 'added'> & { added?: number };
 
+/** The file of a `fileTable()` as a run read it. */
+export interface TableVersion {
+  /** Absent for the input bucket. */
+  bucket?: string;
+  key: string;
+  /** The object's version ID, or its ETag in a bucket without versions. */
+  version: string;
+}
+
 /** How a run went. It is `report.json` among the run's results. */
 export interface Report {
   version: number;
@@ -34,6 +43,8 @@ export interface Report {
   filteredBy: Record<string, number>;
   /** What the reader found out about the file. */
   detected: object | null;
+  /** Each version of a `fileTable()` that a record was looked up in. Absent when there is none. */
+  tables?: TableVersion[];
   warnings: string[];
   error: string | null;
   /** The names of the run's results, this report apart. */

@@ -30,6 +30,7 @@ export function conclude(
       ? new Map<string, Entry[]>()
       : sendOn(result, parcel, tasks, money, runtime.pipeline);
     for (const task of tasks) task.tellDoubts(result.doubts);
+    noteTables(result, tasks);
     if (tasks.some((task) => task.setback)) addUnfinished(result, parcel, tasks, originals());
 
     // A gather that makes new records has counted those that it took. Its own count only when they go no further.
@@ -47,6 +48,13 @@ export function conclude(
     if (!(error instanceof Untravellable)) throw error;
     failUntravellable(tasks, parcel.stage, runtime.pipeline);
     return build();
+  }
+}
+
+function noteTables({ commit }: ResultBuilder, tasks: Task[]): void {
+  for (const { tables, setback } of tasks) {
+    if (!tables || setback) continue;
+    for (const table of tables) if (!commit.tables?.includes(table)) (commit.tables ??= []).push(table);
   }
 }
 

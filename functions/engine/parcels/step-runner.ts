@@ -102,7 +102,9 @@ function stepServices(runId: string, runtime: Runtime): StepServices {
     async findFile({ bucket = variable(runtime, 'inputBucket'), key }) {
       const head = await objects.head({ bucket, key });
       if (!head) throw new Error('There is no such object.');
-      return sourceFile(objects, { bucket, key, bytes: head.bytes, eTag: head.eTag });
+      const version = head.versionId ?? head.eTag?.replaceAll('"', '') ?? '';
+      return { ...sourceFile(objects, { bucket, key, bytes: head.bytes, eTag: head.eTag }), version };
     },
+    store: objects,
   };
 }

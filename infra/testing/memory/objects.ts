@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { BlobRef, type BlobPlace } from '../../../shared/records/blob-ref.ts';
 import { ObjectGone, type ObjectStore } from '../../../shared/services/objects.ts';
@@ -31,8 +32,10 @@ export function memoryObjects(given: Record<string, string | Uint8Array>): Objec
     return bytes;
   }
 
+  const headOf = (bytes: Buffer) => ({ bytes: bytes.length, eTag: createHash('md5').update(bytes).digest('hex') });
+
   return {
-    head: async (place) => (holderOf(place.key).has(place.key) ? { bytes: contentAt(place).length } : undefined),
+    head: async (place) => (holderOf(place.key).has(place.key) ? headOf(contentAt(place)) : undefined),
     read: async (place, span) => contentAt(place).subarray(...span),
     put,
     upload: async (place, content) => put(place, await buffer(content)),

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { BlobRef } from '../../records/blob-ref.ts';
 import type { Doubt } from '../../records/doubts.ts';
 import { hasOrigin, type Amount, type Position } from '../../records/entry.ts';
+import type { TableVersion } from '../../records/report.ts';
 import type { RunContext, StepContext, StepLogger } from '../step.ts';
 import { measure, type Measured } from '../step-metrics.ts';
 import type { StepServices } from './step-services.ts';
@@ -121,6 +122,12 @@ export class Attempt implements StepContext {
   /** Has the run's report warn of this, unless the record fails or goes round again. */
   doubt(doubt: Doubt): void {
     (this.#task.doubts ??= []).push(doubt);
+  }
+
+  /** Has the run's report name this version of a table, unless the record fails or goes round again. */
+  noteTable(table: TableVersion): void {
+    if (!this.#task.tables) this.#task.tables = [table];
+    else if (!this.#task.tables.includes(table)) this.#task.tables.push(table);
   }
 
   /** The largest batch that the record may join, once it has been in one that threw. */

@@ -1,5 +1,6 @@
 import type { Doubt, Doubts } from '../../records/doubts.ts';
 import { compareText, type Amount, type Entry } from '../../records/entry.ts';
+import type { TableVersion } from '../../records/report.ts';
 
 /** How a record, or one of the records that a flatMap made of it, came out of the steps. */
 export interface Ending {
@@ -26,6 +27,8 @@ export class Task {
   tries: Entry['tries'];
   /** What its steps found worth a warning. */
   doubts: Doubt[] | undefined;
+  /** The tables that it was looked up in. */
+  tables: TableVersion[] | undefined;
   /** By path, where they differ from those that the record came with. */
   #amounts: Map<string, Amount[]> | undefined;
   #endings: Ending[] | undefined;
