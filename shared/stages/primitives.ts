@@ -6,6 +6,8 @@ import type { GatherRole, Needs } from '../graph/description.ts';
 import type { Port } from '../graph/edges.ts';
 import type { FunctionSettings } from '../graph/function-options.ts';
 import type { BlobRef } from '../records/blob-ref.ts';
+import type { Doubt } from '../records/doubts.ts';
+import type { Entry } from '../records/entry.ts';
 import type { NamedStep } from '../steps/policy.ts';
 import type { Use } from '../steps/running/resource-pool.ts';
 import type { Gather } from './gather.ts';
@@ -25,6 +27,8 @@ export interface StageBase {
   steps: NamedStep[];
   inFlight: number;
   uses: Use[];
+  /** Finds the records of a parcel that later ones replace. They pass without its steps, and with this doubt. */
+  replaced?: { among(entries: Entry[]): Set<Entry>; doubt?: Doubt | undefined };
   /** The money that its own schema reads. That of its steps is with them. */
   money?: MoneyColumn[];
   /** Its word's own checks, once the whole graph is known. Each gives sentences. */

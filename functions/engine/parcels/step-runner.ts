@@ -4,6 +4,7 @@ import { HOPS, runContextOf, uploadInfo, type Parcel } from '../../../shared/led
 import { moneyFlow, type MoneyFlow } from '../../../shared/pipeline/money-flow.ts';
 import { BlobRef } from '../../../shared/records/blob-ref.ts';
 import type { Entry } from '../../../shared/records/entry.ts';
+import type { Stage } from '../../../shared/stages/primitives.ts';
 import type { TimeLimits } from '../../../shared/steps/running/attempt.ts';
 import { ResourcePool, ResourceUnavailable } from '../../../shared/steps/running/resource-pool.ts';
 import { runSteps } from '../../../shared/steps/running/run-steps.ts';
@@ -23,6 +24,7 @@ export class StepRunner {
   readonly money: MoneyFlow | undefined;
   readonly #runtime: Runtime;
   readonly #inFlight: number;
+  readonly #replaced: Stage['replaced'];
   readonly #pool: ResourcePool;
 
   constructor(runtime: Runtime) {
@@ -31,6 +33,7 @@ export class StepRunner {
     this.money = moneyFlow(stage, pipeline, unitsWanted(runtime));
     this.#runtime = runtime;
     this.#inFlight = stage.inFlight;
+    this.#replaced = stage.replaced;
     this.#pool = new ResourcePool(stage.uses, logger);
     if (stage.uses.length > 0) runtime.onShutdown((deadline) => this.close(deadline));
   }
@@ -61,7 +64,10 @@ export class StepRunner {
       scope: { stage: `${run.id}/${stage}`, root: [address.feed, address.generation, address.slice, root].join('/') },
     };
     try {
-      const work = (uses: unknown) => runSteps(decode(), steps, this.#inFlight, { ...around, uses });
+      const work = (uses: unknown) =>
+        exceptReplaced(decode(), this.#replaced, (entries) =>
+          runSteps(entries, steps, this.#inFlight, { ...around, uses }),
+        );
       return { tasks: await this.#pool.lend(uploadInfo(run.source), time, work), measured };
     } catch (error) {
       if (!(error instanceof ResourceUnavailable)) throw error;
@@ -70,6 +76,26 @@ export class StepRunner {
         : { tasks: decode().map((entry) => withoutResource(entry, error)), measured };
     }
   }
+}
+
+/** A replaced record ends at once, so that no split or retry can bring it back after the one that replaces it. */
+async function exceptReplaced(
+  entries: Entry[],
+  rule: Stage['replaced'],
+  run: (entries: Entry[]) => Promise<Task[]>,
+): Promise<Task[]> {
+  const replaced = rule?.among(entries);
+  if (!replaced?.size) return run(entries);
+
+  const others = await run(entries.filter((entry) => !replaced.has(entry)));
+  let next = 0;
+  return entries.map((entry) => {
+    if (!replaced.has(entry)) return others[next++]!;
+    const task = new Task(entry);
+    task.end({ kind: 'passed', value: entry.value, path: entry.path, reason: '' });
+    if (rule?.doubt) task.doubts = [rule.doubt];
+    return task;
+  });
 }
 
 function withoutResource(entry: Entry, { message: reason }: ResourceUnavailable): Task {
