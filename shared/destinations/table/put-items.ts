@@ -6,8 +6,10 @@ import { messageOf } from '../../records/errors.ts';
 import { isPlainObject } from '../../records/travel.ts';
 import { clientConfig } from '../../services/config.ts';
 import { Unfit } from '../destination.ts';
+import { attributeKey } from './item-key.ts';
 
-const DOCUMENTS = { marshallOptions: { removeUndefinedValues: true } };
+// An item that is handed back keeps its digits, so that its key is found again.
+const DOCUMENTS = { marshallOptions: { removeUndefinedValues: true }, unmarshallOptions: { wrapNumbers: true } };
 
 let client: DynamoDBDocumentClient | undefined;
 
@@ -19,7 +21,7 @@ export async function putItems(
 ): Promise<(Error | undefined)[]> {
   client ??= DynamoDBDocumentClient.from(new DynamoDBClient(clientConfig({})), DOCUMENTS);
   const keyOf = (item: Record<string, unknown> = {}) =>
-    JSON.stringify(keys.map((key) => key && String(item[key.name])));
+    JSON.stringify(keys.map((key) => key && attributeKey(withDigits(item[key.name]))));
 
   try {
     const items = records.map((record) => Object(asAttribute(record)) as Record<string, unknown>);
@@ -37,12 +39,18 @@ export async function putItems(
   }
 }
 
+function withDigits(value: unknown): unknown {
+  return value instanceof NumberValue ? new Digits(value.value) : value;
+}
+
 function asAttribute(value: unknown): unknown {
   if (value instanceof Digits) return typeof value.value === 'number' ? value.value : NumberValue.from(value.text);
   // The SDK refuses a number beyond 2^53, which DynamoDB holds.
   if (Number.isInteger(value) && !Number.isSafeInteger(value)) return NumberValue.from(String(value));
   if (value instanceof Date) return value.toISOString();
   if (Array.isArray(value)) return value.map(asAttribute);
+  if (value instanceof Map) return new Map([...value].map(([name, each]) => [name, asAttribute(each)]));
+  if (value instanceof Set) return new Set([...value].map(asAttribute));
   if (!isPlainObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, asAttribute(each)]));
 }

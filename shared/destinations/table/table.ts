@@ -3,7 +3,9 @@ import { columnsOf } from '../../formats/schema/columns.ts';
 import { spellerFor } from '../../formats/schema/spell-record.ts';
 import { DefinitionError, oneOf, requireText } from '../../graph/definition-error.ts';
 import type { TableKey } from '../../graph/description.ts';
+import type { Key } from '../../records/keys.ts';
 import type { Destination } from '../destination.ts';
+import { itemKey, requireKeys } from './item-key.ts';
 
 type KeyOf<T, Type> = { [Name in keyof T & string]: T[Name] extends Type ? Name : never }[keyof T & string];
 
@@ -23,7 +25,7 @@ export function table(
   where: string,
   given: { partitionKey?: GivenKey; sortKey?: GivenKey },
   schema: StandardSchemaV1 | undefined,
-): Destination<unknown> {
+): Destination<unknown> & { keyOf: (record: unknown) => Key } {
   const columns = columnsOf(schema)?.list.map((column) => column.name);
 
   function keyOf(option: string, key: GivenKey | undefined): TableKey {
@@ -36,11 +38,21 @@ export function table(
 
   const partitionKey = keyOf('partitionKey', given.partitionKey);
   const sortKey = given.sortKey === undefined ? undefined : keyOf('sortKey', given.sortKey);
+  const keys = sortKey ? [partitionKey, sortKey] : [partitionKey];
+  const spell = schema && spellerFor(schema, 'json');
+
+  function encode(record: unknown): unknown {
+    const item = spell ? spell(record) : record;
+    requireKeys(item, keys);
+    return item;
+  }
+
   return {
     name: 'table',
     needs: { table: { partitionKey, sortKey, actions: ['dynamodb:BatchWriteItem'] } },
     batchSize: 25,
-    encode: schema && spellerFor(schema, 'json'),
+    encode,
+    keyOf: (record) => itemKey(encode(record), keys),
     // A definition loads no SDK.
     deliver: async (records, { address }) =>
       (await import('./put-items.ts')).putItems(address, [partitionKey, sortKey], records),

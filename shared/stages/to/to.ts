@@ -20,6 +20,7 @@ import type { Stage } from '../primitives.ts';
 import { passOn } from '../roots.ts';
 import type { EndOptions } from '../sink/sink.ts';
 import { STAGE_OPTIONS, stepsStage } from '../stage/stage.ts';
+import { lastStands } from './last-stands.ts';
 
 const PATIENT: RetryOptions = { attempts: 10, delay: '50ms', when: (error) => !(error instanceof Unfit) };
 const FUNCTIONS = ['encode', 'prepare', 'deliver', 'commit', 'abort'] as const;
@@ -105,9 +106,17 @@ function delivering(where: string, destination: Destination<unknown>): Step {
   return { kind: name, needs, batching: batchingOf(where, { size }), call, conclude: (_, record) => record };
 }
 
-export interface TableOptions<T> extends EndOptions<T>, TableKeys<T> {}
+export interface TableOptions<T> extends EndOptions<T>, TableKeys<T> {
+  /**
+   * Of the records with one key, the last in source order stands across the whole run. Delivery then starts when all
+   * of the run's records have got here.
+   * @default the last one stands within each parcel, and the report warns of a repeated key
+   */
+  ordered?: boolean;
+}
 
 type WithSchema = { schema?: StandardSchemaV1 };
+type GivenTable = Parameters<typeof table>[1] & WithSchema & { ordered?: unknown };
 
 function schemaOf(name: string, schema: StandardSchemaV1 | undefined): StandardSchemaV1 | undefined {
   if (schema !== undefined) requireSchema(`Stage "${name}": schema`, schema);
@@ -115,13 +124,9 @@ function schemaOf(name: string, schema: StandardSchemaV1 | undefined): StandardS
 }
 
 export function tableStage(draft: Draft, name: string, given: object): Stage {
-  const { partitionKey, sortKey, schema, ...options }: Parameters<typeof table>[1] & WithSchema = { ...given };
-  return destinationStage(
-    draft,
-    name,
-    table(`Stage "${name}"`, { partitionKey, sortKey }, schemaOf(name, schema)),
-    options,
-  );
+  const { partitionKey, sortKey, schema, ordered, ...options }: GivenTable = { ...given };
+  const destination = table(`Stage "${name}"`, { partitionKey, sortKey }, schemaOf(name, schema));
+  return lastStands(destinationStage(draft, name, destination, options), destination.keyOf, ordered, options);
 }
 
 export function queueStage(draft: Draft, name: string, { schema, ...options }: WithSchema): Stage {
