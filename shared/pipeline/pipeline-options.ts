@@ -1,4 +1,11 @@
-import { DefinitionError, knownOptions, requireFunction, shown, wholeNumber } from '../graph/definition-error.ts';
+import {
+  DefinitionError,
+  knownOptions,
+  oneOf,
+  requireFunction,
+  shown,
+  wholeNumber,
+} from '../graph/definition-error.ts';
 import { DAY_MS, milliseconds, type Duration } from '../graph/duration.ts';
 import type { Report } from '../records/report.ts';
 import type { Graph } from '../stages/primitives.ts';
@@ -12,6 +19,9 @@ export interface Tolerance {
   /** From 0 to 1. */
   share?: number;
 }
+
+const ACCEPTABLE = ['one-run', 'incomplete-totals', 'doubled-records'] as const;
+type Acceptable = (typeof ACCEPTABLE)[number];
 
 export interface PipelineOptions {
   /**
@@ -57,6 +67,12 @@ export interface PipelineOptions {
    * @default none
    */
   provide?: Provision[];
+  /**
+   * What `check` is not to warn of, because it is meant: a gather that sees only one of many runs, an effect that can
+   * get a total without its failed records, or a stream that is merged with itself.
+   * @default none
+   */
+  accept?: Acceptable[];
 }
 
 export interface PipelineSettings {
@@ -69,6 +85,7 @@ export interface PipelineSettings {
   redriveWindowMs: number;
   cleanUp: PipelineOptions['cleanUp'];
   urgent: PipelineOptions['urgent'];
+  accept: Acceptable[];
 }
 
 const OPTIONS = [
@@ -81,6 +98,7 @@ const OPTIONS = [
   'cleanUp',
   'urgent',
   'provide',
+  'accept',
 ];
 
 export function pipelineSettings(name: string, options: PipelineOptions, graph: Graph): PipelineSettings {
@@ -108,6 +126,7 @@ export function pipelineSettings(name: string, options: PipelineOptions, graph: 
     redriveWindowMs: milliseconds(`${where}: redriveWindow`, redriveWindow, '0s', '365d'),
     cleanUp: options.cleanUp,
     urgent: options.urgent,
+    accept: [options.accept ?? []].flat().map((each) => oneOf(`${where}: each of accept`, each, ACCEPTABLE)),
   };
 }
 
