@@ -1,5 +1,6 @@
 import type { Stage } from '../stages/primitives.ts';
 import { bareMoney, unstatedUnits } from './money-flow.ts';
+import { incompleteTotal, mergedWithItself, seesOneRun } from './partial-input.ts';
 import type { Pipeline } from './pipeline.ts';
 
 export interface Findings {
@@ -33,7 +34,8 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
   const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, unstatedUnits];
-  return [...(stage.warnings?.(pipeline) ?? []), ...rules.flatMap((find) => find(stage, pipeline))];
+  const ofInput = [seesOneRun, incompleteTotal, mergedWithItself];
+  return [...(stage.warnings?.(pipeline) ?? []), ...[...rules, ...ofInput].flatMap((find) => find(stage, pipeline))];
 }
 
 function slowSteps(stage: Stage): string[] {
