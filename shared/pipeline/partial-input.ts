@@ -35,16 +35,16 @@ export function seesOneRun(stage: Stage, pipeline: Pipeline): string[] {
 export function incompleteTotal(stage: Stage, pipeline: Pipeline): string[] {
   const { accept, tolerance } = pipeline.settings;
   const isStrict = tolerance?.count === 0 || tolerance?.share === 0;
-  if (stage.primitive !== 'gather' || stage.gather.role !== 'folds') return [];
+  if (stage.primitive !== 'gather' || !stage.gather.makesWholes) return [];
   if (isStrict || accept.includes('incomplete-totals') || !leadsToEffect(stage, pipeline)) return [];
 
   // A source rejects its bad rows, and no redrive brings those back.
   const failing = stagesBefore(stage, pipeline).findLast(({ primitive }) => primitive !== 'source');
   if (!failing) return [];
   return [
-    `when a record fails in "${failing.name}", an effect gets an incomplete total, and after a redrive the whole total ` +
+    `when a record fails in "${failing.name}", an effect gets an incomplete total or group, and after a redrive the whole one ` +
       "under another idempotency key. Give the pipeline tolerance: { count: 0 }, or accept: ['incomplete-totals'] if " +
-      'the later total replaces the earlier.',
+      'the later one replaces the earlier.',
   ];
 }
 

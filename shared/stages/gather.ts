@@ -97,6 +97,8 @@ export interface Gather {
   manner?: string;
   /** Whether the numbers in the records that it gives can differ from those in the records that it took. */
   computes?: boolean;
+  /** Each record that it gives passes for all the records of a key, even when one of those has failed before it. */
+  makesWholes?: boolean;
   /** It is cut before all its input is there. */
   eager?: boolean;
   /** Its slices go one after another, and a record that waits or fails holds back the later ones with its key. */

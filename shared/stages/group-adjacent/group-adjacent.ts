@@ -37,7 +37,12 @@ export function groupStage(name: string, key: (record: never) => unknown, option
     const made = await grouping(slice, size, keyOf, (records, own) => ({ key: own, records }));
     return { ...made, doubts: types.doubts(name) };
   }
-  return gatherStage(name, options, 'groups neighbours', { role: 'regroups', manner: 'adjacent', cut });
+  return gatherStage(name, options, 'groups neighbours', {
+    role: 'regroups',
+    manner: 'adjacent',
+    makesWholes: true,
+    cut,
+  });
 }
 
 /** Neighbours need no order, so a value that is no key, such as an object, will do here too. */

@@ -25,6 +25,7 @@ export function reducing(name: string, reducer: Reducer, options: FunctionOption
   const stage: Stage = gatherStage(name, options, reducer.keyed ? 'reduces by key' : 'reduces', {
     role,
     computes: true,
+    makesWholes: !isSummary,
     // Only a later stage can ask for an idempotency key.
     cut: (slice) => totalling(slice, reducer, isSummary, !slice.keysByPlace && nextStages(stage).length > 0),
     fold: reducer.combine && ((records) => fold(name, reducer, records)),

@@ -186,6 +186,7 @@ describe('check', () => {
     ['"read" and "other" never meet', (p) => total(two(p)).write('t', 'jsonl'), 'one-run'],
     ['merged with itself', (p) => total(twice(p.read())).write('t', 'jsonl'), 'doubled-records'],
     ['fails in "price", an effect gets an incomplete total', paid, 'incomplete-totals'],
+    ['total or group', (p) => p.read().stage('on', same).groupAdjacent('g', byKey).toQueue('q'), 'incomplete-totals'],
   ])('warns, unless it is accepted: %s', (words, build, accepted) => {
     expect(warningsOf(build)).toEqual([expect.stringContaining(words)]);
     expect(warningsOf(build, { accept: [accepted] })).toEqual([]);
