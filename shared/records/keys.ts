@@ -26,7 +26,7 @@ export function asKey(value: unknown, depth = 0): Key | undefined {
   if (typeof value === 'string' || typeof value === 'bigint' || typeof value === 'boolean') return value;
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
   if (value === null || value === undefined) return null;
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : new Date(value);
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : new Date(value.getTime());
   if (!Array.isArray(value) || depth === DEEPEST) return undefined;
   const parts = Array.from(value, (part) => asKey(part, depth + 1));
   return parts.every((part) => part !== undefined) ? parts : undefined;

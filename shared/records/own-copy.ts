@@ -34,7 +34,7 @@ function copy(value: object, copying: Copying): unknown {
   }
 
   const kind: unknown = Object.getPrototypeOf(value);
-  if (value instanceof Date && kind === Date.prototype) return new Date(value);
+  if (value instanceof Date && kind === Date.prototype) return new Date(value.getTime());
   if (Array.isArray(value) && kind === Array.prototype && affords(value.length, copying)) {
     const made: unknown[] = [];
     copying.copies?.set(value, made);

@@ -5,7 +5,7 @@ import { DefinitionError, requireFunction, requireSchema, requireText, shown } f
 import { milliseconds, type Duration } from '../../graph/duration.ts';
 import type { Doubt } from '../../records/doubts.ts';
 import { messageOf } from '../../records/errors.ts';
-import { checkedKey } from '../../records/keys.ts';
+import { checkedKey, type Key as AnyKey } from '../../records/keys.ts';
 import type { TableVersion } from '../../records/report.ts';
 import type { Attempt } from '../running/attempt.ts';
 import type { FoundFile } from '../running/step-services.ts';
@@ -69,6 +69,16 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
   const [problem] = readOptionProblems(readOptions);
   if (problem) throw new DefinitionError(`${where}: ${problem}`);
 
+  function keyOf(row: Row, line: number): AnyKey {
+    try {
+      const key = by(row);
+      // That is what Number() makes of a cell with no number in it.
+      return Number.isNaN(key) ? null : checkedKey(key);
+    } catch (error) {
+      throw new Error(`line ${line}: ${messageOf(error)}`, { cause: error });
+    }
+  }
+
   /** A table with a row left out would pass for one that lacks the key, so any bad row is an error. */
   async function readRows(source: FoundFile): Promise<Version<Row>> {
     const { checkedRows } = await import('../../formats/checked-rows.ts');
@@ -76,7 +86,7 @@ export function fileTable<Schema extends StandardSchemaV1, Key>(
     let warnings: string[] = [];
     for await (const { line, checked } of checkedRows(source, schema, readOptions, (found) => (warnings = found))) {
       if ('reason' in checked) throw new Error(`line ${line}: ${checked.reason}`);
-      rows.add(checkedKey(by(checked.value)), checked.value, line);
+      rows.add(keyOf(checked.value, line), checked.value, line);
     }
     const doubts = warnings.map((advice) => ({ finding: `${where} has a warning`, advice, general: true }));
     return { rows, doubts, named: { ...(bucket && { bucket }), key: file, version: source.version } };

@@ -77,7 +77,9 @@ export function loading<T, Given>(
   }
 
   function shortcut(record: T, { run }: StepContext): { result: unknown } | undefined {
-    const key = checkedKey(keyOf(record));
+    const own = keyOf(record);
+    if (Number.isNaN(own)) return { result: undefined };
+    const key = checkedKey(own);
     return holdsNull(key) && !loadsBlanks ? { result: undefined } : cache.get(cacheKey(key, run));
   }
 

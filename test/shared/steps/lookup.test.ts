@@ -40,6 +40,15 @@ describe('keys are equal by value', () => {
     expect(failed[0].reason).toContain('line 3 repeats the key 2026-03-01T00:00:00.000Z.');
   });
 
+  it('and NaN is an unknown key, while a row with an object for a key is named', async () => {
+    const table = 'id,name\nnone,Ada\n';
+    const byNumber = tableOf({ id: field.text() }, ({ id }) => Number(id));
+    for (const source of [{ from: byNumber }, { load: () => new Map() }])
+      expect((await lookUp(['none'], { ...source, key: ({ key }) => Number(key) }, table)).found).toEqual(['none']);
+    const { failed } = await lookUp(['none'], { from: tableOf({ id: field.text() }, (all) => all) }, table);
+    expect(failed[0].reason).toContain('line 2: A key must be');
+  });
+
   const keys = () => [new Date(DAY), ['N', 1], 7n, 8, true];
   const entries = () => [new Date(DAY), ['N', 1], 7, 8n, true].map((key, index) => [key, index] as const);
   it.each([
