@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { GatherRole } from '../graph/description.ts';
 import type { Doubt } from '../records/doubts.ts';
 import { originPath, type Entry, type Position } from '../records/entry.ts';
+import { messageOf, Rejection } from '../records/errors.ts';
 import type { TimeLimits } from '../steps/running/attempt.ts';
 import type { RunContext, StepLogger } from '../steps/step.ts';
 
@@ -96,6 +97,8 @@ export interface Gather {
   manner?: string;
   /** Whether the numbers in the records that it gives can differ from those in the records that it took. */
   computes?: boolean;
+  /** Each record that it gives passes for all the records of a key, even when one of those has failed before it. */
+  makesWholes?: boolean;
   /** It is cut before all its input is there. */
   eager?: boolean;
   /** Its slices go one after another, and a record that waits or fails holds back the later ones with its key. */
@@ -103,6 +106,10 @@ export interface Gather {
   /** Folds all of a root's records where they are produced. When it throws, they travel to the gather instead. */
   fold?: (records: unknown[]) => { subtotals: unknown[]; doubts: Doubt[] };
   cut(slice: GatherSlice): Promise<Cut | NoResult>;
+}
+
+export function setAsideFor(entry: SetAside['entry'], error: unknown): SetAside {
+  return { entry, kind: error instanceof Rejection ? 'rejected' : 'failed', reason: messageOf(error) };
 }
 
 export function bookmarkOf({ place, row, path }: Member): Bookmark {

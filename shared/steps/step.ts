@@ -65,7 +65,7 @@ export interface Step {
   /** With this, `call` takes many records and gives a result, or an error, for each. */
   batching?: Batching;
   /** Gives a result that needs no call, and so passes no guard. */
-  shortcut?(record: unknown): { result: unknown } | undefined;
+  shortcut?(record: unknown, context: StepContext): { result: unknown } | undefined;
   /** `call` leaves its record as it is, so no copy has to be kept for a later call. */
   readsOnly?: boolean;
   /** What the stack has to give its function. */

@@ -44,7 +44,7 @@ export function withPolicy(named: NamedStep, guards: Guard[] = []): RunStep {
   /** `held` is absent for as long as the record has had one call and needs no copy. */
   function run(record: unknown, attempt: Attempt, held?: Held): unknown {
     try {
-      const known = step.shortcut?.(record);
+      const known = step.shortcut?.(record, attempt);
       if (known) return step.conclude(known.result, record);
       if (!batcher && pause.holds(attempt)) return pause.sitOut(attempt).then(() => run(record, attempt, held));
 
