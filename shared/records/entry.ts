@@ -1,4 +1,5 @@
 import type { Doubt } from './doubts.ts';
+import type { SourceRows } from './source-rows.ts';
 
 /** What was read for a column of this name. In a group, `member` says for which of its records. */
 export type Amount = [column: string, decimals: number, minor: number, member?: number];
@@ -20,6 +21,8 @@ export interface Entry {
   doubts?: Doubt[] | undefined;
   /** Present only on the way to a second schema with money. */
   amounts?: Amount[] | undefined;
+  /** Present only behind a gather, in a pipeline with a tolerance. */
+  sources?: SourceRows | undefined;
 }
 
 /** A row with its values as the file has them, or a record as a schema and the steps have made it. */
