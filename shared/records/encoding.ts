@@ -6,7 +6,7 @@ interface Block {
   rows: number[];
   lines: number[];
   paths: string[] | undefined;
-  notes: (Pick<Entry, 'tries' | 'problem' | 'doubts' | 'amounts'> | null)[] | undefined;
+  notes: (Pick<Entry, 'tries' | 'problem' | 'doubts' | 'amounts' | 'sources'> | null)[] | undefined;
   /** Absent when the records differ in shape. The one column then holds them whole. */
   keys: string[] | undefined;
   columns: Column[];
@@ -20,8 +20,10 @@ interface Block {
 export function encodeEntries(entries: Entry[]): Buffer {
   const values = entries.map((entry) => entry.value);
   const table = asTable(values);
-  const notes = entries.map(({ tries, problem, doubts, amounts }) =>
-    (tries ?? problem ?? doubts ?? amounts) === undefined ? null : { tries, problem, doubts, amounts },
+  const notes = entries.map(({ tries, problem, doubts, amounts, sources }) =>
+    (tries ?? problem ?? doubts ?? amounts ?? sources) === undefined
+      ? null
+      : { tries, problem, doubts, amounts, sources },
   );
   const block: Block = {
     rows: entries.map((entry) => entry.row),
