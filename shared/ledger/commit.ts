@@ -35,6 +35,15 @@ export interface Effort {
   bytesOut: number;
 }
 
+/** The source rows of some records: by their rows in the root parcel, or as they carried them. */
+export interface Blamed {
+  rows: number[];
+  sources: number[];
+}
+
+/** Why a gather passed no more records on. A redrive computes it again. */
+export type Hold = { because: 'tolerance'; error: string } | { because: 'gap' };
+
 /** All that became of a parcel. The first one written stands. Its spans point into the body written with it. */
 export interface Commit extends Pick<Label, 'stage' | 'root' | 'gathers' | 'serial' | 'branch'> {
   counts: Counts;
@@ -45,8 +54,12 @@ export interface Commit extends Pick<Label, 'stage' | 'root' | 'gathers' | 'seri
   reasons?: Record<string, number>;
   /** What the report is to warn of. */
   doubts?: CountedDoubt[];
-  /** Whether any record got to an output, a reduce or the end of a sink. */
+  /** Whether any record got to an output or the end of a sink. */
   arrived?: boolean;
+  /** The source rows of its rejected and failed records. Many of them are in the body, as JSON. */
+  blamed?: Partial<Record<'rejected' | 'failed', Blamed | Span>>;
+  /** Of a gather's last slice. */
+  held?: Hold;
   /** What a redrive sends again. */
   redrive?: Contents & { span?: Span | undefined };
   /** Which source lines went where. */

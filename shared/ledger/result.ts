@@ -1,11 +1,14 @@
 import { Doubts } from '../records/doubts.ts';
 import { encodeEntries } from '../records/encoding.ts';
 import { inOrder, type Entry, type Position, type RecordForm, type Refused } from '../records/entry.ts';
+import { rowsIn } from '../records/source-rows.ts';
 import type { Span } from '../services/objects.ts';
-import { noCounts, PIECES, type Child, type Commit, type Fate, type Result } from './commit.ts';
+import { noCounts, PIECES, type Blamed, type Child, type Commit, type Fate, type Result } from './commit.ts';
 import { recordJson } from './listed-records.ts';
 import type { Contents, Label } from './parcel.ts';
 import { encodePiece, type Item } from './pieces.ts';
+
+const MOST_ROWS_INLINE = 16;
 
 /** Puts together a commit and the one body that holds everything it points at. */
 export class ResultBuilder {
@@ -45,6 +48,7 @@ export class ResultBuilder {
       return { row: entry.row, path: entry.path, text: `${head},"record":${recordJson(entry.value)}}\n` };
     });
     this.addText(PIECES[kind], items);
+    if (records.length > 0) this.#blame(kind, records);
   }
 
   /** Lists records as failed, and keeps them as they entered the stage, with their attempts restored, for a redrive. */
@@ -101,6 +105,14 @@ export class ResultBuilder {
     const { counted } = this.doubts;
     if (counted.length > 0) this.commit.doubts = counted;
     return { commit: this.commit, body: Buffer.concat(this.#parts, this.#length), fates: this.#fates };
+  }
+
+  #blame(kind: 'rejected' | 'failed', records: Refused[]): void {
+    const rows = new Set(records.flatMap(({ entry }) => (entry.sources === undefined ? entry.row : [])));
+    const sources = new Set(records.flatMap(({ entry }) => rowsIn(entry.sources ?? [])));
+    const blamed: Blamed = { rows: [...rows], sources: [...sources] };
+    const isSmall = rows.size + sources.size <= MOST_ROWS_INLINE;
+    (this.commit.blamed ??= {})[kind] = isSmall ? blamed : this.store(Buffer.from(JSON.stringify(blamed)));
   }
 
   #addPiece<T extends Position>(name: string, records: T[], encode: (records: T[]) => Buffer): void {

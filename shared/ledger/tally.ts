@@ -2,10 +2,11 @@ import { Doubts } from '../records/doubts.ts';
 import { compareText } from '../records/entry.ts';
 import type { Counts, Report, StageCounts } from '../records/report.ts';
 import { fileOf } from '../stages/output.ts';
-import { noCounts, PIECES } from './commit.ts';
+import { BadRows } from './bad-rows.ts';
+import { noCounts, PIECES, type Hold } from './commit.ts';
 import { FIRST_FORMAT } from './format.ts';
 import type { RunItem } from './items/runs.ts';
-import type { RunRef } from './parcel.ts';
+import { isSlice, type RunRef } from './parcel.ts';
 import type { Feed, Plan } from './plan.ts';
 import type { Services } from './services.ts';
 import { headsOf, interleaving, piecesByRoot, readSlices, type PieceRef, type Slice } from './slices.ts';
@@ -17,8 +18,17 @@ export class Tally {
   readonly errors: string[] = [];
   /** The feeds that have not been cut or parsed to their end. */
   readonly unfinished = new Set<string>();
-  /** Whether any record of the source got to an output, a reduce or the end of a sink. */
+  /** The gathers that were held back. They are unfinished too. */
+  readonly held = new Map<string, Hold>();
+  /** The gathers whose input lacks records that a redrive may bring. */
+  readonly gaps = new Set<string>();
+  /** Without the failures of earlier revisions, which this one tries again. */
+  readonly badRows = new BadRows();
+  /** Whether anything that came of a source row got to an output or the end of a sink. */
   arrived = false;
+  /** The feeds that source rows got to. Any other makes its records of nothing, as a reduce does its initial total. */
+  readonly #reached: Set<string>;
+  #openParcels = 0;
   readonly #plan: Plan;
   readonly #stages: Map<string, Counts>;
   /** For each gather, the records that were left for it and that it has not taken. */
@@ -28,19 +38,27 @@ export class Tally {
 
   private constructor(plan: Plan) {
     this.#plan = plan;
+    this.#reached = new Set([this.source]);
     this.#stages = new Map(plan.stages.map((name) => [name, noCounts()]));
   }
 
   static async of(run: RunRef, plan: Plan, { parcels }: Services): Promise<Tally> {
     const tally = new Tally(plan);
-    for (const feed of plan.feeds) {
+    for (const [index, feed] of plan.feeds.entries()) {
       let ended = false;
       for await (const slice of readSlices(parcels, run, feed)) {
         tally.#add(feed, slice);
         tally.#noteTaking(feed, slice);
+        tally.#noteArrivals(feed, slice);
+        if (slice.head.revision < run.revision) tally.#openParcels++;
+        for (const node of slice.nodes) {
+          tally.badRows.add('rejected', node, index, slice.index);
+          if (node.revision === run.revision) tally.badRows.add('failed', node, index, slice.index);
+        }
         ended = slice.head.commit.next === null;
       }
-      if (!ended) tally.unfinished.add(feed.name);
+      if (!ended || tally.held.has(feed.name)) tally.unfinished.add(feed.name);
+      if (tally.gaps.has(feed.name) || tally.held.has(feed.name)) for (const name of feed.gathers) tally.gaps.add(name);
     }
     return tally;
   }
@@ -50,6 +68,19 @@ export class Tally {
     return this.#plan.feeds[0]!.name;
   }
 
+  /** Whether every record that came of a source row has ended somewhere. */
+  get settled(): boolean {
+    return this.#openParcels === 0 && ![...this.#reached].some((feed) => this.unfinished.has(feed));
+  }
+
+  get read(): number {
+    return this.#stages.get(this.source)?.in ?? 0;
+  }
+
+  total(count: keyof Counts): number {
+    return [...this.#stages.values()].reduce((sum, counts) => sum + counts[count], 0);
+  }
+
   records(name: string): number {
     return (this.pieces.get(name) ?? []).flat().reduce((sum, piece) => sum + piece.records, 0);
   }
@@ -57,7 +88,6 @@ export class Tally {
   /** The report of a run that has not ended. */
   report({ ref, pipeline, startedAt }: RunItem, layout: { detected: object; warnings: string[] } | undefined): Report {
     const { outputs } = this.#plan;
-    const total = (count: keyof Counts) => [...this.#stages.values()].reduce((sum, counts) => sum + counts[count], 0);
     return {
       version: FIRST_FORMAT,
       pipeline,
@@ -65,10 +95,10 @@ export class Tally {
       revision: ref.revision,
       source: { key: ref.source.key, bytes: ref.source.bytes },
       status: 'running',
-      read: this.#stages.get(this.source)?.in ?? 0,
-      filtered: total('filtered'),
-      rejected: total('rejected'),
-      failed: total('failed'),
+      read: this.read,
+      filtered: this.total('filtered'),
+      rejected: this.total('rejected'),
+      failed: this.total('failed'),
       outputs: Object.fromEntries(
         outputs.map(({ name, format }) => [
           name,
@@ -97,7 +127,7 @@ export class Tally {
     ];
   }
 
-  /** Counts as failed the records that a stopped run has left before its gathers. Gives how many, by gather. */
+  /** Counts as failed the records that are left before stopped or held gathers. Gives how many, by gather. */
   failUntaken(): Map<string, number> {
     const holds = ({ name, does }: Feed) => this.unfinished.has(name) && (does === 'keeps' || does === 'regroups');
     const left = new Map(this.#plan.feeds.filter(holds).map(({ name }) => [name, this.#untaken.get(name) ?? 0]));
@@ -116,6 +146,20 @@ export class Tally {
     add(feed.name, -(feed.does === 'keeps' ? children.reduce((sum, { records }) => sum + records, 0) : counts.in));
   }
 
+  #noteArrivals({ name, does, gathers }: Feed, { nodes, current }: Slice): void {
+    // The rows of a summary wait in another gather to be released.
+    if (!this.#reached.has(name) || does === 'summary') return;
+    this.#openParcels += current.reduce((open, { commit }) => open + commit.children.length - 1, 1);
+    for (const node of nodes) {
+      const { arrived, counts, children, pieces } = node.commit;
+      const endsHere = isSlice(node) && counts.out > 0 && children.length === 0;
+      if (arrived || endsHere) this.arrived = true;
+      for (const gather of gathers) {
+        if (pieces[PIECES.gather(gather)] ?? pieces[PIECES.folded(gather)]) this.#reached.add(gather);
+      }
+    }
+  }
+
   #add(feed: Feed, { head, nodes, current }: Slice): void {
     for (const { commit, revision } of nodes) {
       const redriven = revision < head.revision ? commit.counts.failed : 0;
@@ -128,11 +172,12 @@ export class Tally {
         this.#reasons.set(reason, (this.#reasons.get(reason) ?? 0) + count);
       }
       for (const doubt of commit.doubts ?? []) this.#doubts.merge(doubt);
-      if (commit.arrived && (feed.name === this.source || feed.does === 'keeps')) this.arrived = true;
     }
     for (const { commit } of current) {
       if (commit.error !== undefined) this.errors.push(commit.error);
       if (commit.redrive?.segment) this.unfinished.add(feed.name);
+      if (commit.held) this.held.set(feed.name, commit.held);
+      if (commit.redrive || commit.counts.failed > 0) for (const name of commit.gathers) this.gaps.add(name);
     }
     for (const { pieces: name } of this.files()) {
       if (!this.pieces.has(name)) this.pieces.set(name, []);
