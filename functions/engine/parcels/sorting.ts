@@ -1,4 +1,3 @@
-import { usesUp } from '../../../shared/graph/description.ts';
 import type { Port } from '../../../shared/graph/edges.ts';
 import { unitsOf } from '../../../shared/ledger/output-units.ts';
 import type { Item } from '../../../shared/ledger/pieces.ts';
@@ -9,7 +8,7 @@ import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { targetFinder, type Target } from '../../../shared/pipeline/routing.ts';
 import type { Entry, Refused } from '../../../shared/records/entry.ts';
 import { messageOf } from '../../../shared/records/errors.ts';
-import { roleOf } from '../../../shared/stages/primitives.ts';
+import { rowsOfPart } from '../../../shared/records/source-rows.ts';
 import type { Ending, Task } from '../../../shared/steps/running/task.ts';
 
 function append<T>(lists: Map<string, T[]>, name: string, item: T): void {
@@ -28,15 +27,12 @@ export class Sorting {
   readonly #result: ResultBuilder;
   readonly #money: MoneyFlow | undefined;
   readonly #port: Port;
-  /** The gathers at which a record's way ends. */
-  readonly #usesUp: Set<string>;
   readonly #find: ReturnType<typeof targetFinder>;
 
   constructor(result: ResultBuilder, pipeline: Pipeline, money: MoneyFlow | undefined) {
     this.#result = result;
     this.#money = money;
     this.#port = pipeline.stage(result.commit.stage).port;
-    this.#usesUp = new Set(pipeline.stages.filter((each) => usesUp(roleOf(each))).map(({ name }) => name));
     this.#find = targetFinder(pipeline);
   }
 
@@ -55,12 +51,13 @@ export class Sorting {
     const { counts } = this.#result.commit;
     counts.in++;
     counts.added += task.endings.length - 1;
-    task.endings.forEach((ending, index) => this.#place(task, ending, targets[index]));
+    task.endings.forEach((ending, index) => this.#place(task, ending, index, targets[index]));
   }
 
-  #place(task: Task, { kind, value, path, reason }: Ending, targets: Target[] = []): void {
+  #place(task: Task, { kind, value, path, reason }: Ending, part: number, targets: Target[] = []): void {
     const { row, line } = task.entry;
-    if (kind === 'rejected') return void this.rejected.push({ entry: { row, line, path, value }, reason });
+    const sources = rowsOfPart(task.entry.sources, part, task.endings.length);
+    if (kind === 'rejected') return void this.rejected.push({ entry: { row, line, path, value, sources }, reason });
 
     const result = this.#result;
     let passed = false;
@@ -72,8 +69,7 @@ export class Sorting {
       }
       passed = true;
       this.turns.note(consumer, line);
-      if (consumer.kind === 'gather' ? this.#usesUp.has(consumer.name) : consumer.kind !== 'stage')
-        result.commit.arrived = true;
+      if (consumer.kind === 'write' || consumer.kind === 'end') result.commit.arrived = true;
       if (consumer.kind === 'end') result.note('end', '', task.entry, value, own);
       else if (consumer.kind === 'write') {
         result.note('write', consumer.name, task.entry, value, own);
@@ -91,6 +87,7 @@ export class Sorting {
           line,
           path: own,
           amounts,
+          sources,
         });
       }
     }
