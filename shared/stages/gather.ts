@@ -2,11 +2,9 @@ import { createHash } from 'node:crypto';
 import type { GatherRole } from '../graph/description.ts';
 import type { Doubt } from '../records/doubts.ts';
 import { originPath, type Entry, type Position } from '../records/entry.ts';
+import type { RootPlace } from '../records/source-rows.ts';
 import type { TimeLimits } from '../steps/running/attempt.ts';
 import type { RunContext, StepLogger } from '../steps/step.ts';
-
-/** A root parcel's place among all that can reach a gather. */
-export type RootPlace = [feed: number, slice: number, root: number];
 
 /** Records in source order, or the subtotals of a whole root. A root can come in several stretches. */
 export interface Stretch {
@@ -45,6 +43,8 @@ export interface GatherSlice extends TimeLimits, SliceSizes {
   cursor: unknown;
   /** Whether all of its input is there. Only an eager gather is cut before that. */
   complete: boolean;
+  /** Whether what it gives can get to a sink, a tap or an approval. */
+  beforeEffects: boolean;
   /** The run began in format 1, where a result's idempotency keys came from its place. It keeps them. */
   keysByPlace: boolean;
   run: RunContext;
@@ -67,7 +67,7 @@ export interface SliceSizes {
 
 /** A record that got no further than the gather's cut. A redrive computes the gather again instead of sending it. */
 export interface SetAside {
-  entry: Pick<Entry, 'value' | 'line'>;
+  entry: Pick<Entry, 'value' | 'line' | 'sources'>;
   kind: 'rejected' | 'failed' | 'filtered';
   reason: string;
 }
@@ -100,6 +100,10 @@ export interface Gather {
   eager?: boolean;
   /** Its slices go one after another, and a record that waits or fails holds back the later ones with its key. */
   orderKey?: (record: never) => unknown;
+  /** It takes none of its records for as long as one that could have reached it has failed. */
+  waitsForGaps?: boolean;
+  /** What the report says when it went on to an effect without such a record. */
+  gapWarning?: string | undefined;
   /** Folds all of a root's records where they are produced. When it throws, they travel to the gather instead. */
   fold?: (records: unknown[]) => { subtotals: unknown[]; doubts: Doubt[] };
   cut(slice: GatherSlice): Promise<Cut | NoResult>;

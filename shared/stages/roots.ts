@@ -1,4 +1,5 @@
 import type { Entry } from '../records/entry.ts';
+import { rowsOfGroup } from '../records/source-rows.ts';
 import { amountsOfGroup } from '../steps/running/amounts.ts';
 import { bookmarkOf, hashedOrigin, type Cut, type GatherSlice, type Member, type SliceSizes } from './gather.ts';
 
@@ -42,7 +43,8 @@ export class Roots {
   addGroup(value: unknown, members: Member[]): number {
     // A group of the same records has the same idempotency keys, whichever revision made it.
     const path = hashedOrigin(members.map(({ origin }) => origin).join());
-    this.add({ value, line: members[0]!.line, path, amounts: amountsOfGroup(members) }, members.length);
+    const carried = { amounts: amountsOfGroup(members), sources: rowsOfGroup(members) };
+    this.add({ value, line: members[0]!.line, path, ...carried }, members.length);
     return members.length;
   }
 
@@ -75,8 +77,9 @@ export async function passOn(
   const roots = new Roots(slice);
   for await (const member of slice.members({ from: slice.cursor, takes })) {
     if (roots.full) return { roots, cursor: bookmarkOf(member) };
-    const entry = { value: member.value, line: member.line, path: member.origin, problem, amounts: member.amounts };
-    if (laneOf) roots.addToLane(laneOf(member.value), entry);
+    const { value, line, origin, amounts, sources } = member;
+    const entry = { value, line, path: origin, problem, amounts, sources };
+    if (laneOf) roots.addToLane(laneOf(value), entry);
     else roots.add(entry);
   }
   return { roots };

@@ -2,9 +2,12 @@ import { isLive, type RunItem } from '../../../shared/ledger/items/runs.ts';
 import type { RunRef } from '../../../shared/ledger/parcel.ts';
 import { slicing, type Plan } from '../../../shared/ledger/plan.ts';
 import { readSlices } from '../../../shared/ledger/slices.ts';
+import { Tally } from '../../../shared/ledger/tally.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
+import { leadsToEffect } from '../../../shared/stages/effects.ts';
 import { startRun } from '../runs/open-run.ts';
 import type { Runtime } from '../runtime.ts';
+import { pastTolerance } from './tolerance.ts';
 
 /** Opens the next revision of a run that has ended. A second request for the same revision joins the first. */
 export async function redrive(ended: RunRef, request: string, runtime: Runtime): Promise<void> {
@@ -16,7 +19,10 @@ export async function redrive(ended: RunRef, request: string, runtime: Runtime):
   if (run.ref.revision === ended.revision) {
     const refusal = refusalOf(run, pipeline);
     if (refusal !== undefined) return runs.refuseRedrive(ended.id, request, refusal);
-    await runs.plan(next, await nextPlan(ended, runtime));
+    const { plan, resumed } = await nextPlan(ended, runtime);
+    const excess = await lastingExcess(next, plan, resumed, runtime);
+    if (excess !== undefined) return runs.refuseRedrive(ended.id, request, excess);
+    await runs.plan(next, plan);
     await runs.reopen(next, Date.now() + pipeline.settings.runTimeoutMs, request);
   }
 
@@ -32,19 +38,38 @@ function refusalOf({ ref, status, redriveUntil }: RunItem, pipeline: Pipeline): 
   return undefined;
 }
 
-/** A gather is computed again only when its input can change, so that what follows it is not repeated without need. */
-async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Promise<Plan> {
+/** A gather that goes on where it was cannot be held. So its effects are kept from a run that is bound to fail here. */
+async function lastingExcess(next: RunRef, plan: Plan, resumed: string[], runtime: Runtime) {
+  const { pipeline } = runtime;
+  const acting = resumed.find((name) => leadsToEffect(pipeline.stage(name), pipeline));
+  if (acting === undefined || !pipeline.settings.tolerance) return undefined;
+  const tally = await Tally.of(next, plan, runtime);
+  const excess = await pastTolerance(tally, !tally.unfinished.has(tally.source), runtime);
+  return excess && `${excess} A redrive mends none of them, so "${acting}" cannot go on. Raise the tolerance first.`;
+}
+
+/**
+ * A gather is computed again only when its input can change, so that what follows it is not repeated without need.
+ *
+ * @returns `resumed` names the other gathers that have begun and have work left
+ */
+async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime) {
   const { plan } = (await runs.progress(ended))!;
   const outdated = new Set<string>();
+  const unfinished = new Set<string>();
   const outdate = (names: string[]) => names.forEach((name) => outdated.add(name));
 
   for (const feed of plan.feeds) {
-    let complete = false;
+    let [begun, complete] = [false, false];
     for await (const { head, current } of readSlices(parcels, ended, feed)) {
       for (const { commit } of current) if (commit.redrive) outdate(commit.gathers);
-      if (head.commit.counts.failed > 0 || head.commit.error !== undefined) outdate([feed.name]);
-      complete = head.commit.next === null;
+      const { counts, error, held, next } = head.commit;
+      if (counts.failed > 0 || error !== undefined || held) outdate([feed.name]);
+      if (current.some(({ commit }) => commit.redrive)) unfinished.add(feed.name);
+      complete = next === null;
+      begun = true;
     }
+    if (begun && !complete) unfinished.add(feed.name);
     if (feed.provisional) outdate([feed.name]);
     if (!complete || outdated.has(feed.name)) outdate(feed.gathers);
   }
@@ -52,5 +77,6 @@ async function nextPlan(ended: RunRef, { runs, parcels, pipeline }: Runtime): Pr
   const feeds = plan.feeds.map((feed) =>
     outdated.has(feed.name) ? { ...feed, generation: ended.revision + 1 } : feed,
   );
-  return { ...plan, feeds, ...slicing(pipeline.settings.capacity) };
+  const resumed = feeds.slice(1).flatMap(({ name }) => (unfinished.has(name) && !outdated.has(name) ? name : []));
+  return { plan: { ...plan, feeds, ...slicing(pipeline.settings.capacity) }, resumed };
 }

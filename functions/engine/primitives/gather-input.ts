@@ -1,11 +1,13 @@
 import pMap, { pMapIterable } from 'p-map';
 import { PIECES } from '../../../shared/ledger/commit.ts';
+import { FIRST_FORMAT, formatOf } from '../../../shared/ledger/format.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
 import { hasCleared, sliceName, TRACKS, type Progress } from '../../../shared/ledger/progress.ts';
 import { interleaving, piecesByRoot, readSlices, type PieceRef } from '../../../shared/ledger/slices.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { comparePositions, hasOrigin, inOrder, originPath, type Entry } from '../../../shared/records/entry.ts';
-import type { Bookmark, GatherSlice, Member, RootPlace, Stretch } from '../../../shared/stages/gather.ts';
+import { rowNumber, type RootPlace } from '../../../shared/records/source-rows.ts';
+import type { Bookmark, GatherSlice, Member, Stretch } from '../../../shared/stages/gather.ts';
 import type { Runtime } from '../runtime.ts';
 
 const STRETCHES_AHEAD = 4;
@@ -15,9 +17,17 @@ const READS_AT_ONCE = 8;
 export function gatherInput(
   { run, stage }: Parcel,
   { plan, marks }: Progress,
-  { parcels, work }: Runtime,
+  { parcels, work, pipeline }: Runtime,
 ): Pick<GatherSlice, 'stretches' | 'members' | 'arrivals'> {
   const feeds = [...plan.feeds.entries()].filter(([, feed]) => feed.gathers.includes(stage));
+  // Copies of one record can go through two gathers and meet again, and each then needs keys of its own.
+  const via = formatOf(run) === FIRST_FORMAT ? '' : originPath(stage);
+
+  function decode(bytes: Buffer, place: RootPlace): Entry[] {
+    const entries = decodeEntries(bytes);
+    if (pipeline.settings.tolerance) for (const entry of entries) entry.sources ??= rowNumber(place, entry.row);
+    return entries;
+  }
 
   async function fetch({ pieces, ...stretch }: Omit<Stretch, 'entries'> & { pieces: PieceRef[] }) {
     return {
@@ -48,7 +58,7 @@ export function gatherInput(
         all.sort((a, b) => a.place[2] - b.place[2]);
 
         for await (const { parts, ...stretch } of pMapIterable(all, fetch, { concurrency: STRETCHES_AHEAD })) {
-          yield { ...stretch, entries: inOrder(parts.flatMap(decodeEntries)) };
+          yield { ...stretch, entries: inOrder(parts.flatMap((bytes) => decode(bytes, stretch.place))) };
         }
       }
     }
@@ -58,7 +68,7 @@ export function gatherInput(
     const { row, path } = entry;
     const { name, generation } = plan.feeds[place[0]]!;
     const origin = hasOrigin(path) ? path : originPath([name, generation, place[1], place[2], row, path].join('.'));
-    return { ...entry, place, origin };
+    return { ...entry, place, origin: via + origin };
   }
 
   return {
@@ -77,10 +87,9 @@ export function gatherInput(
           const pieces = nodes.flatMap(({ commit, body, revision, path }) => {
             const piece = commit.pieces[PIECES.gather(stage)];
             if (!piece) return [];
+            const place: RootPlace = [feedIndex, slice, commit.root];
             const members = async () =>
-              decodeEntries(await work.read(body, piece.span)).map((entry) =>
-                memberOf(entry, [feedIndex, slice, commit.root]),
-              );
+              decode(await work.read(body, piece.span), place).map((entry) => memberOf(entry, place));
             return {
               id: [slice, revision, ...path].join('.'),
               at: commit.effort?.at ?? 0,
