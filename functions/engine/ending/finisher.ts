@@ -62,7 +62,7 @@ export class Finisher {
   }
 
   async #writeResults(run: RunItem, committing: true | undefined, lastResort: string | undefined): Promise<Report> {
-    const { runs, approvals, pipeline } = this.#runtime;
+    const { runs, approvals } = this.#runtime;
     const { ref } = run;
     // A stop comes too late for a run whose destinations may have committed.
     const stop = committing ? undefined : run.stop;
@@ -80,13 +80,7 @@ export class Finisher {
     const untaken = tally.failUntaken();
     const files = lastResort === undefined ? await writeOutputs(ref, tally, this.#runtime) : [];
     const ending = lastResort === undefined ? stop : ({ status: 'failed', reason: lastResort } as const);
-    const report = finalReport(
-      { ...tally.report(run, layout), files },
-      tally,
-      untaken,
-      ending,
-      pipeline.settings.tolerance,
-    );
+    const report = await finalReport({ ...tally.report(run, layout), files }, tally, untaken, ending, this.#runtime);
     const error = report.status === 'succeeded' ? await this.#commit(ref, plan, report) : undefined;
     return runs.keepReport(ref, error === undefined ? report : { ...report, status: 'failed', error });
   }
