@@ -1,4 +1,5 @@
 import type { Stage } from '../stages/primitives.ts';
+import { aheadOfTolerance } from './early-effects.ts';
 import { bareMoney, unstatedUnits } from './money-flow.ts';
 import type { Pipeline } from './pipeline.ts';
 
@@ -32,7 +33,7 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 }
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
-  const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, unstatedUnits];
+  const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, unstatedUnits, aheadOfTolerance];
   return [...(stage.warnings?.(pipeline) ?? []), ...rules.flatMap((find) => find(stage, pipeline))];
 }
 
