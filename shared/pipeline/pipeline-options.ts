@@ -6,10 +6,13 @@ import { checkPolicy, type Policy } from '../steps/policy.ts';
 import type { Provision } from '../steps/provision.ts';
 import type { UploadInfo } from '../steps/resource.ts';
 
-/** A run fails when its rejected and failed records together are past either limit. */
+/**
+ * A run fails when its bad source rows are past either limit. A row is bad when anything that it was split or grouped
+ * into is rejected or has failed. No effect or approval behind a gather starts in a run that is already past it.
+ */
 export interface Tolerance {
   count?: number;
-  /** From 0 to 1. */
+  /** Of the rows that were read, from 0 to 1. */
   share?: number;
 }
 
