@@ -15,6 +15,7 @@ export type { ParallelOptions } from './stages/parallel/parallel.ts';
 export type { BatchSinkOptions } from './stages/sink-batch/sink-batch.ts';
 export type { EndOptions as OutletOptions, SinkOptions } from './stages/sink/sink.ts';
 export type { TableOptions } from './stages/to/to.ts';
+export type { TransformOptions } from './stages/transform/transform.ts';
 export type { FilesOptions, SourceOptions } from './stages/read/read.ts';
 export type { ReceiveOptions } from './stages/receive/receive.ts';
 export type { StageOptions } from './stages/stage/stage.ts';

@@ -17,8 +17,8 @@ import type { KeyedReducer, WholeReducer } from '../stages/reduce/reducer.ts';
 import { addRoute } from '../stages/route/route.ts';
 import { stepsStage, type StageOptions } from '../stages/stage/stage.ts';
 import { settleParameters, type SubPipeline } from '../stages/sub-pipeline/sub-pipeline.ts';
-import type { Transform } from '../stages/transform/passes.ts';
-import { transformStage } from '../stages/transform/transform.ts';
+import type { Transform } from '../stages/transform/pass.ts';
+import { transformStage, type TransformOptions } from '../stages/transform/transform.ts';
 import type { Resources, Used } from '../steps/resource.ts';
 import { Steps, type Chain, type With } from '../steps/steps.ts';
 import { StreamEnds, type NoResources } from './stream-ends.ts';
@@ -200,7 +200,7 @@ export class Stream<out T> extends StreamEnds<T> {
    *   for await (const line of all) yield { ...line, balance: (balance += line.total) };
    * })
    */
-  transform<U>(name: string, generate: Transform<T, U>, options: FunctionOptions = {}): Stream<U> {
+  transform<U>(name: string, generate: Transform<T, U>, options: TransformOptions = {}): Stream<U> {
     return this.#into(transformStage(this.named(name), generate, options));
   }
 

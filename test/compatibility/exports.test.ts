@@ -14,7 +14,7 @@ const PINNED = {
       FunctionOptions GroupOptions KeyedReducer OutletOptions ParallelOptions Parameter Pipeline
       PipelineOptions Policy Provider ReadOptions ReceiveOptions RecordOf Report Resource RowSchema
       SinkOptions SourceOptions StageOptions StepContext StepOptions Steps Stream StreamBatchOptions
-      SubPipeline TableOptions Tolerance UploadInfo WholeReducer`,
+      SubPipeline TableOptions Tolerance TransformOptions UploadInfo WholeReducer`,
   },
   'millrace/cdk': {
     values: `InvalidPipeline Millrace PipelineStack`,

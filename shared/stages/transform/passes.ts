@@ -1,20 +1,14 @@
-import type { Amount } from '../../records/entry.ts';
 import { messageOf, Rejection } from '../../records/errors.ts';
-import type { StepContext } from '../../steps/step.ts';
 import type { Member, SetAside } from '../gather.ts';
+import { Pass, type Taken, type Transform, type TransformContext, type Yielded } from './pass.ts';
 
 /** Each record that the generator throws on costs another pass over the records before it. */
 const MOST_SET_ASIDE = 100;
 
-/** What a generator over a run's records is given besides them. */
-export type TransformContext = Pick<StepContext, 'signal' | 'logger' | 'run'>;
-
-export type Transform<T, U> = (records: AsyncIterable<T>, context: TransformContext) => AsyncIterable<U>;
-
-/** Each comes with the record that the generator took last. */
-export type Yielded = AsyncIterable<{ value: unknown; after: Member | undefined; amounts: Amount[] | undefined }>;
+export type OnThrow = 'fail' | 'fail-run';
 
 export interface Passes<Result> {
+  onError: OnThrow | undefined;
   /** Gives the same records each time, as fresh copies. */
   input(): AsyncIterable<Member>;
   /** Takes all that one pass yields. */
@@ -24,6 +18,12 @@ export interface Passes<Result> {
 /** The generator threw, and no record can be blamed for it. */
 export class TransformFailure extends Error {
   override readonly name = 'TransformFailure';
+}
+
+/** The record that a generator had taken last when it threw. */
+interface Suspect extends SetAside {
+  index: number;
+  inStep: boolean;
 }
 
 /**
@@ -37,72 +37,72 @@ export async function transformAll<Result>(
   context: TransformContext,
   passes: Passes<Result>,
 ) {
-  const setAside = new Map<number, SetAside>();
-  for (;;) {
-    const pass = new Pass(passes.input(), setAside);
+  const suspects = new Map<number, Suspect>();
+
+  function isAboveSuspicion({ index, member }: Taken): boolean {
+    const suspect = suspects.get(index);
+    // It is listed as it came, and the generator may have changed the copy that it threw on.
+    if (suspect) suspect.entry = member;
+    return !suspect;
+  }
+
+  async function throwsAlone({ index, reason }: Suspect): Promise<boolean> {
+    const pass = new Pass(passes.input(), (each) => each.index === index);
     try {
-      const result = await passes.consume(pass.through(transform, context));
-      const listed = [...setAside].sort(([a], [b]) => a - b).map(([, each]) => each);
-      return { result, taken: pass.taken, unread: pass.unread(), setAside: listed };
+      for await (const _ of pass.through(transform, context)) context.signal.throwIfAborted();
+      return false;
     } catch (error) {
       if (pass.inputError) throw pass.inputError.error;
-      if (!pass.thrown || context.signal.aborted) throw error;
-      if (!pass.latest) throw new TransformFailure(messageOf(error));
-      if (setAside.size === MOST_SET_ASIDE) {
-        throw new TransformFailure(`It threw on more than ${MOST_SET_ASIDE} records: ${messageOf(error)}`);
-      }
-      const kind = error instanceof Rejection ? 'rejected' : 'failed';
-      setAside.set(pass.latest.index, { entry: pass.latest.original, kind, reason: messageOf(error) });
+      context.signal.throwIfAborted();
+      return pass.latest !== undefined && messageOf(error) === reason;
     }
+  }
+
+  /**
+   * A generator that looks ahead throws about an earlier record, whichever one comes next, and so never gets going
+   * again. The suspects after which it did not are only blamed on other evidence.
+   */
+  async function requireGuilt({ reached }: Pass): Promise<void> {
+    const goneOnTo = reached.yielded < 0 ? reached.took : reached.yielded;
+    const unproven = [...suspects.values()].filter(({ index }) => index > goneOnTo);
+    const trustsStep = unproven.length === 1 || passes.onError === 'fail';
+    for (const suspect of unproven) {
+      if ((suspect.inStep && trustsStep) || (await throwsAlone(suspect))) continue;
+      throw new TransformFailure(
+        `it threw ${after(suspect.entry)}, and the record at fault cannot be told: it may be an earlier one. ` +
+          `Check each record as it is taken, or in a stage before. The error: ${suspect.reason}`,
+      );
+    }
+  }
+
+  for (;;) {
+    const pass = new Pass(passes.input(), isAboveSuspicion);
+    const ended = await passes.consume(pass.through(transform, context)).then(
+      (result) => ({ result }),
+      (error: unknown) => ({ error }),
+    );
+    if ('result' in ended) {
+      await requireGuilt(pass);
+      const setAside = [...suspects.values()].sort((a, b) => a.index - b.index);
+      return { result: ended.result, taken: pass.taken, unread: pass.unread(), setAside };
+    }
+
+    const { error } = ended;
+    const { latest, inStep, inputError } = pass;
+    if (inputError) throw inputError.error;
+    if (!pass.thrown || context.signal.aborted) throw error;
+    const reason = messageOf(error);
+    if (latest && passes.onError === 'fail-run')
+      throw new TransformFailure(`it threw ${after(latest.member)}: ${reason}`);
+    if (!latest || suspects.size === MOST_SET_ASIDE) {
+      await requireGuilt(pass);
+      throw new TransformFailure(latest ? `It threw on more than ${MOST_SET_ASIDE} records: ${reason}` : reason);
+    }
+    const kind = error instanceof Rejection ? 'rejected' : 'failed';
+    suspects.set(latest.index, { index: latest.index, entry: latest.member, kind, reason, inStep });
   }
 }
 
-class Pass {
-  taken = 0;
-  thrown = false;
-  /** Undefined before the first record and after the last. */
-  latest: { index: number; original: Member } | undefined;
-  /** Trouble with fetching the input is not the generator's, even when it catches that. */
-  inputError: { error: unknown } | undefined;
-  /** For the records that the generator yields as it got them, however much later. */
-  readonly #amounts = new WeakMap<object, Amount[]>();
-  readonly #members: AsyncGenerator<[number, Member]>;
-
-  constructor(input: AsyncIterable<Member>, without: ReadonlyMap<number, unknown>) {
-    this.#members = (async function* () {
-      let index = 0;
-      for await (const member of input) if (!without.has(index++)) yield [index - 1, member];
-    })();
-  }
-
-  async *through(transform: Transform<never, unknown>, context: TransformContext) {
-    const records = { [Symbol.asyncIterator]: () => ({ next: () => this.#next() }) };
-    try {
-      for await (const value of transform(records, context)) {
-        const after = this.latest?.original;
-        yield { value, after, amounts: this.#amounts.get(value as object) ?? after?.amounts };
-      }
-    } catch (error) {
-      this.thrown = true;
-      throw error;
-    }
-    if (this.inputError) throw this.inputError.error;
-  }
-
-  async *unread(): AsyncGenerator<Member> {
-    for await (const [, member] of this.#members) yield member;
-  }
-
-  async #next(): Promise<IteratorResult<never>> {
-    const next = await this.#members.next().catch((error: unknown) => {
-      this.inputError = { error };
-      throw error;
-    });
-    this.latest = next.done ? undefined : { index: next.value[0], original: next.value[1] };
-    if (!this.latest) return { done: true, value: undefined };
-    this.taken++;
-    const { value, amounts } = this.latest.original;
-    if (amounts && value instanceof Object) this.#amounts.set(value, amounts);
-    return { done: false, value: value as never };
-  }
+function after({ line }: { line: number }): string {
+  return line === 0 ? 'after it took a record' : `after it took line ${line}`;
 }

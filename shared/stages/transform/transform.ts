@@ -1,14 +1,26 @@
 import { randomUUID } from 'node:crypto';
-import { knownOptions, requireFunction } from '../../graph/definition-error.ts';
+import { knownOptions, oneOf, requireFunction } from '../../graph/definition-error.ts';
 import { FUNCTION_OPTIONS, type FunctionOptions } from '../../graph/function-options.ts';
 import { decodeEntries, encodeEntries } from '../../records/encoding.ts';
 import { messageOf } from '../../records/errors.ts';
 import type { Span } from '../../services/objects.ts';
 import { gatherStage } from '../draft.ts';
-import { hashedOrigin, type Cut, type GatherSlice, type Member, type NoResult, type SetAside } from '../gather.ts';
-import type { Stage } from '../primitives.ts';
+import { leadsToEffect } from '../effects.ts';
+import type { Cut, GatherSlice, NoResult, SetAside } from '../gather.ts';
+import type { Graph, Stage } from '../primitives.ts';
 import { Roots } from '../roots.ts';
-import { transformAll, TransformFailure, type Transform, type Yielded } from './passes.ts';
+import { outputOrigins } from './origins.ts';
+import type { Transform, Yielded } from './pass.ts';
+import { transformAll, TransformFailure, type OnThrow } from './passes.ts';
+
+export interface TransformOptions extends FunctionOptions {
+  /**
+   * What a throw does. With `'fail'` the record that the generator took last is failed or rejected, and it starts over
+   * without that one. With `'fail-run'` the run fails, and nothing that it yielded goes on.
+   * @default `'fail'`, with a warning if an effect follows
+   */
+  onError?: OnThrow;
+}
 
 /** The slices after the first, which wait in the work bucket. */
 interface Spills {
@@ -17,11 +29,15 @@ interface Spills {
 }
 
 const UNREAD = 'the generator ended before it';
+const SAY_WHICH =
+  "Give it onError: 'fail-run' if a throw means a bad file, or onError: 'fail' if it means a bad record.";
 
 /** A generator cannot be resumed elsewhere, so the first slice runs all of it, and the others hand out what it made. */
-export function transformStage(name: string, transform: Transform<never, unknown>, options: FunctionOptions): Stage {
+export function transformStage(name: string, transform: Transform<never, unknown>, options: TransformOptions): Stage {
   const where = `Stage "${name}"`;
-  knownOptions(where, options, FUNCTION_OPTIONS);
+  knownOptions(where, options, [...FUNCTION_OPTIONS, 'onError']);
+  const { onError } = options;
+  if (onError !== undefined) oneOf(`${where}: onError`, onError, ['fail', 'fail-run']);
   requireFunction(`${where}: its generator`, transform);
 
   async function cut(slice: GatherSlice): Promise<Cut | NoResult> {
@@ -29,7 +45,7 @@ export function transformStage(name: string, transform: Transform<never, unknown
     const signal = AbortSignal.any([slice.signal, AbortSignal.timeout(Math.ceil(slice.deadline - Date.now()))]);
     const cutShort = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
     try {
-      return await Promise.race([cutShort, runAll(transform, slice, signal)]);
+      return await Promise.race([cutShort, runAll(transform, onError, slice, signal)]);
     } catch (error) {
       if (slice.signal.aborted) return { putOffSeconds: 0 };
       if (signal.aborted) return { failRun: `${where}: its input does not fit in its timeout. Raise that.` };
@@ -37,13 +53,30 @@ export function transformStage(name: string, transform: Transform<never, unknown
       throw error;
     }
   }
-  return gatherStage(name, options, 'runs a generator', { role: 'regroups', manner: 'transform', computes: true, cut });
+  const stage = gatherStage(name, options, 'runs a generator', {
+    role: 'regroups',
+    manner: 'transform',
+    computes: true,
+    cut,
+  });
+  const warnings = (graph: Graph) =>
+    onError === undefined && leadsToEffect(stage, graph)
+      ? [
+          `if it throws, it starts over without the record that it took last, and the rest have their effects. ${SAY_WHICH}`,
+        ]
+      : [];
+  return { ...stage, warnings };
 }
 
 const cursorAfter = (slice: number, spills: Spills) => (slice < spills.sizes.length ? spills : undefined);
 
-async function runAll(transform: Transform<never, unknown>, slice: GatherSlice, signal: AbortSignal): Promise<Cut> {
-  const passes = { input: () => slice.members(), consume: (outputs: Yielded) => pack(outputs, slice, signal) };
+async function runAll(
+  transform: Transform<never, unknown>,
+  onError: OnThrow | undefined,
+  slice: GatherSlice,
+  signal: AbortSignal,
+): Promise<Cut> {
+  const passes = { onError, input: () => slice.members(), consume: (outputs: Yielded) => pack(outputs, slice, signal) };
   const { result, taken, unread, setAside } = await transformAll(
     transform,
     { signal, logger: slice.logger, run: slice.run },
@@ -54,7 +87,10 @@ async function runAll(transform: Transform<never, unknown>, slice: GatherSlice, 
     yield* [...setAside, ...result.failed];
     for await (const entry of unread) yield { entry, kind: 'filtered', reason: UNREAD };
   }
-  return { roots: result.first, cursor: cursorAfter(0, result.spills), taken, setAside: allSetAside() };
+  const finding = `Stage "${slice.stage}" threw, and went on to its effects without the record that it took last`;
+  const isInDoubt = onError === undefined && slice.beforeEffects && setAside.length > 0;
+  const doubts = isInDoubt ? [{ finding, advice: SAY_WHICH }] : [];
+  return { roots: result.first, cursor: cursorAfter(0, result.spills), taken, setAside: allSetAside(), doubts };
 }
 
 async function pack(outputs: Yielded, slice: GatherSlice, signal: AbortSignal) {
@@ -69,32 +105,22 @@ async function pack(outputs: Yielded, slice: GatherSlice, signal: AbortSignal) {
     await slice.keep(`${spills.stem}-${spills.sizes.push(bytes.length)}`, bytes);
   }
 
-  const originOf = outputOrigins();
-  for await (const { value, after, amounts } of outputs) {
+  const originOf = outputOrigins(slice);
+  for await (const { value, after, from } of outputs) {
     signal.throwIfAborted();
-    const entry = { value, row: 0, line: after?.line ?? 0, path: '' };
+    const carried = { line: from?.line ?? 0, amounts: from?.amounts, sources: from?.sources };
     try {
       // A generator may go on changing what it has yielded.
-      const encoded = encodeEntries([entry]);
-      (roots ??= new Roots(slice)).add({ ...decodeEntries(encoded)[0]!, path: originOf(after, encoded), amounts });
+      const encoded = encodeEntries([{ value, row: 0, line: 0, path: '' }]);
+      const path = originOf(value, encoded, after);
+      (roots ??= new Roots(slice)).add({ ...decodeEntries(encoded)[0]!, path, ...carried });
     } catch (error) {
-      failed.push({ entry, kind: 'failed', reason: messageOf(error) });
+      failed.push({ entry: { value, ...carried }, kind: 'failed', reason: messageOf(error) });
     }
     if (roots?.full) roots = await close(roots);
   }
   if (roots) await close(roots);
   return { first, spills, failed };
-}
-
-/** What is yielded keeps its idempotency keys when it is the same, and comes at the same point after the same record. */
-function outputOrigins(): (after: Member | undefined, content: Buffer) => string {
-  let latest: Member | undefined;
-  let number = 0;
-  let outsideRecords = 0;
-  return (after, content) => {
-    if (after !== latest) [latest, number] = [after, 0];
-    return hashedOrigin(after ? `${after.origin}${number++}` : String(outsideRecords++), content);
-  };
 }
 
 /** A line that says where each root is, and then the roots. */
