@@ -24,6 +24,9 @@ export function batchStage(name: string, given: StreamBatchOptions): Stage {
   const options = { ...given };
   knownOptions(where, options, [...FUNCTION_OPTIONS, 'size', 'maxWait']);
   const size = wholeNumber(`${where}: size`, options.size, 1, LARGEST_GROUP);
+  const gapWarning =
+    `${where} made its batches without records that failed before it. A redrive makes other batches, so it delivers ` +
+    'records again under new idempotency keys. Tell repeats by the records themselves, or use sinkBatch().';
   if (options.maxWait === undefined) {
     const cut = (slice: GatherSlice) =>
       grouping(
@@ -32,7 +35,7 @@ export function batchStage(name: string, given: StreamBatchOptions): Stage {
         () => undefined,
         (records) => records,
       );
-    return gatherStage(name, options, 'makes batches', { role: 'regroups', manner: 'batch', cut });
+    return gatherStage(name, options, 'makes batches', { role: 'regroups', manner: 'batch', gapWarning, cut });
   }
 
   const maxWaitMs = milliseconds(`${where}: maxWait`, options.maxWait, '1s', '1d');
@@ -41,6 +44,7 @@ export function batchStage(name: string, given: StreamBatchOptions): Stage {
     role: 'regroups',
     manner: 'timed',
     eager: true,
+    gapWarning,
     cut,
   });
   // An output is the same on every run of a file.

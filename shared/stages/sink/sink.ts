@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { DefinitionError, knownOptions } from '../../graph/definition-error.ts';
+import { DefinitionError, knownOptions, oneOf } from '../../graph/definition-error.ts';
+import { stagesAfter } from '../../graph/edges.ts';
 import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
 import { keyIfAny } from '../../records/keys.ts';
 import { nameSteps, type StepOptions } from '../../steps/policy.ts';
@@ -8,7 +9,7 @@ import type { StepFunction } from '../../steps/step.ts';
 import { Steps } from '../../steps/steps.ts';
 import { gatherStage, type Draft } from '../draft.ts';
 import type { Gather } from '../gather.ts';
-import type { Stage } from '../primitives.ts';
+import type { Graph, Stage } from '../primitives.ts';
 import { passOn } from '../roots.ts';
 import { STAGE_OPTIONS, stepsStage, usesOf, type StageOptions } from '../stage/stage.ts';
 
@@ -24,19 +25,31 @@ export interface SinkOptions<T, Given extends Resources = Resources> extends End
    * @default any order, many at once
    */
   ordered?: boolean | ((record: T) => string | number);
+  /**
+   * What an ordered sink does when a record has failed in an earlier stage. With `'wait'` it delivers nothing until a
+   * redrive has mended that. With `'deliver'` the others go ahead of it.
+   * @default `'deliver'`, with a warning
+   */
+  onGap?: 'wait' | 'deliver';
 }
 
 const USUAL_LANES = 16;
 const MOST_LANES = 100;
+const GAP_ADVICE = "Give it onGap: 'wait' to keep the order, or onGap: 'deliver' if that is meant.";
 
 export function sinkStage(draft: Draft, name: string, take: StepFunction<never, unknown, never>, given: object): Stage {
   const where = `Stage "${name}"`;
-  const { policy, ordered = false, ...options }: SinkOptions<unknown> = given;
-  knownOptions(where, given, [...STAGE_OPTIONS, 'policy', 'ordered']);
+  const { policy, ordered = false, onGap, ...options }: SinkOptions<unknown> = given;
+  knownOptions(where, given, [...STAGE_OPTIONS, 'policy', 'ordered', 'onGap']);
+  if (onGap !== undefined) {
+    oneOf(`${where}: onGap`, onGap, ['wait', 'deliver']);
+    if (ordered === false)
+      throw new DefinitionError(`${where}: onGap is for an ordered sink. Add ordered, or take it out.`);
+  }
   const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tap(take, policy));
   if (ordered === false) return stepsStage(draft, name, options, declared);
 
-  knownOptions(`${where}, which is ordered`, given, [...FUNCTION_OPTIONS, 'uses', 'policy', 'ordered']);
+  knownOptions(`${where}, which is ordered`, given, [...FUNCTION_OPTIONS, 'uses', 'policy', 'ordered', 'onGap']);
   if (ordered !== true && typeof ordered !== 'function') {
     throw new DefinitionError(`${where}: ordered must be true, false or a function that gives a record's key.`);
   }
@@ -49,11 +62,31 @@ export function sinkStage(draft: Draft, name: string, take: StepFunction<never, 
       .update(String(keyIfAny(orderKey, record)))
       .digest()
       .readUInt32BE() % lanes;
-  const gather: Gather = { role: 'keeps', manner: 'order', orderKey, cut: (slice) => passOn(slice, { laneOf }) };
+  const overtaking = `${where} went on without records that failed before it, so a redrive delivers those out of order.`;
+  const gather: Gather = {
+    role: 'keeps',
+    manner: 'order',
+    orderKey,
+    waitsForGaps: onGap === 'wait',
+    gapWarning: onGap === undefined ? `${overtaking} ${GAP_ADVICE}` : undefined,
+    cut: (slice) => passOn(slice, { laneOf }),
+  };
   const steps = nameSteps(where, declared, draft.defaults);
   return {
     ...gatherStage(name, options, 'delivers in order', gather),
     steps,
     uses: usesOf(where, options.uses, draft),
+    warnings: (graph) => (onGap === undefined ? overtaken(name, graph) : []),
   };
+}
+
+/** A source rejects its bad rows, which no redrive brings back. It is the other stages that fail records. */
+function overtaken(sink: string, graph: Graph): string[] {
+  const before = graph.stages.findLast(
+    (stage) => stage.primitive !== 'source' && stagesAfter(stage, graph).some(({ name }) => name === sink),
+  );
+  if (!before) return [];
+  return [
+    `a record that fails in "${before.name}" is delivered by a redrive, after those that follow it. ${GAP_ADVICE}`,
+  ];
 }
