@@ -6,6 +6,7 @@ import { parseShown, recordJson } from '../../../shared/ledger/listed-records.ts
 import { TRACKS } from '../../../shared/ledger/progress.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
+import type { Entry } from '../../../shared/records/entry.ts';
 import { messageOf } from '../../../shared/records/errors.ts';
 import { LARGEST_BODY, messageBody } from '../../../shared/services/queues.ts';
 import type { Executions } from '../../../shared/services/step-functions.ts';
@@ -13,6 +14,7 @@ import type { WaitStage } from '../../../shared/stages/primitives.ts';
 import { failRun, RESHAPED } from '../parcels/deliver.ts';
 import { settle } from '../parcels/settle.ts';
 import { variable, type Runtime } from '../runtime.ts';
+import { standingDecision } from './standing-decision.ts';
 
 /** In characters. With the record's own parcel, it fits a ledger item. */
 const LONGEST_SHOWN = 32_000;
@@ -34,13 +36,20 @@ export class Asking {
   }
 
   async ask(parcel: Parcel): Promise<void> {
-    const { runs, approvals, pipeline } = this.#runtime;
+    const { runs, approvals, queues, pipeline } = this.#runtime;
     const { run } = parcel;
     if (!pipeline.fits(run)) return failRun(parcel, RESHAPED, this.#runtime);
     if (!isLive(await runs.find(run.id), run)) return;
 
-    const request = await this.#requestFor(parcel);
-    await approvals.open(request, parcel);
+    const entry = await this.#entryOf(parcel);
+    const standing = await standingDecision(parcel, entry, this.#stage, this.#runtime);
+    const request = await this.#requestFor(parcel, entry);
+    await approvals.open(request, parcel, !standing);
+    if (standing) {
+      await approvals.decide(request.id, standing);
+      await queues.send([{ stage: parcel.stage, message: { type: 'resume', approvalId: request.id, expired: false } }]);
+      return;
+    }
     await this.#executions.start(variable(this.#runtime, 'stateMachineArn'), request.id);
     await settle(parcel, [TRACKS.quiet], false, this.#runtime);
   }
@@ -65,9 +74,9 @@ export class Asking {
     meters.ofPipeline({ ApprovalsWaiting: await approvals.countWaiting() });
   }
 
-  async #requestFor(parcel: Parcel): Promise<ApprovalRequest> {
+  async #requestFor(parcel: Parcel, { value, line }: Entry): Promise<ApprovalRequest> {
     const { pipeline } = this.#runtime;
-    const { json, line } = await this.#shownOf(parcel);
+    const json = recordJson(await this.#shown(value));
     const now = Date.now();
     return {
       id: approvalIdOf(parcel),
@@ -89,14 +98,13 @@ export class Asking {
   async #outbound({ request, parcel }: Approval): Promise<string> {
     const bodyOf = (content: ApprovalRequest) => messageBody({ version: FIRST_FORMAT, ...content });
     if (!request.truncated) return bodyOf(request);
-    const { json } = await this.#shownOf(parcel);
+    const json = recordJson(await this.#shown((await this.#entryOf(parcel)).value));
     const whole = json.length <= LARGEST_BODY && bodyOf({ ...request, record: parseShown(json), truncated: undefined });
     return whole && whole.length <= LARGEST_BODY ? whole : bodyOf(request);
   }
 
-  async #shownOf({ payload }: Parcel): Promise<{ json: string; line: number }> {
-    const { value, line } = decodeEntries(await this.#runtime.work.payloadOf(payload))[0]!;
-    return { json: recordJson(await this.#shown(value)), line };
+  async #entryOf({ payload }: Parcel): Promise<Entry> {
+    return decodeEntries(await this.#runtime.work.payloadOf(payload))[0]!;
   }
 
   /** `show` may be there to hide something, so the whole record is no stand-in for it. */

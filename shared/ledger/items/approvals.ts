@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Change, Key, Table } from '../../services/table.ts';
 import type { Decision } from '../../stages/primitives.ts';
-import type { Parcel } from '../parcel.ts';
+import type { Parcel, RunRef } from '../parcel.ts';
 import { parcelKey } from './parcels.ts';
 
 /** What an approver is shown. */
@@ -84,8 +84,17 @@ export class ApprovalLedger {
     return item && approvalOf(item);
   }
 
-  async open(request: ApprovalRequest, parcel: Parcel): Promise<void> {
-    const listing = { list: WAITING_LIST, listOrder: `${request.requestedAt}#${request.id}` };
+  /** Notes that an approval is about this subject. Gives the others of the run that are. */
+  async othersAbout(subject: string, id: string, { id: runId, ttl }: RunRef): Promise<Approval[]> {
+    const key = { pk: runId, sk: `subject#${subject}` };
+    const item = await this.#table.update<{ ids: Set<string> }>(key, { add: { ids: new Set([id]) }, set: { ttl } });
+    const others = await Promise.all([...item!.ids].filter((each) => each !== id).map((each) => this.find(each)));
+    return others.filter((other) => other !== undefined);
+  }
+
+  /** @param listed false for one that is about to be decided, which nobody is to be shown */
+  async open(request: ApprovalRequest, parcel: Parcel, listed = true): Promise<void> {
+    const listing = listed && { list: WAITING_LIST, listOrder: `${request.requestedAt}#${request.id}` };
     await this.#table.update(keyOf(request.id), {
       set: { request: JSON.stringify(request), parcel: JSON.stringify(parcel), ttl: parcel.run.ttl, ...listing },
       when: ['request', 'is absent'],
