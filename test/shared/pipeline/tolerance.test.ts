@@ -25,7 +25,7 @@ async function run(tolerance, build, count = 100, options = {}) {
 }
 
 describe('a tolerance is about source rows', () => {
-  const CASES = {
+  const CASES: Record<string, [bad: number, build: (s, p) => { write(name, format): void }]> = {
     'every batch': [100, (s) => rejecting(s.batch('b', { size: 40 }), always)],
     'the last, short batch': [20, (s) => rejecting(s.batch('b', { size: 40 }), (batch) => batch.length < 40)],
     'a group': [
