@@ -1,4 +1,5 @@
 import type { Stage } from '../stages/primitives.ts';
+import { aheadOfTolerance } from './early-effects.ts';
 import { bareMoney, otherDecimals, unstatedUnits } from './money-flow.ts';
 import { incompleteTotal, mergedWithItself, seesOneRun } from './partial-input.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -34,7 +35,7 @@ export function validate(given: Pipeline | (() => Pipeline)): Findings {
 
 function doubts(stage: Stage, pipeline: Pipeline): string[] {
   const rules = [slowSteps, outlastedRun, tableUnderPrefix, bareMoney, otherDecimals, unstatedUnits];
-  const ofInput = [seesOneRun, incompleteTotal, mergedWithItself];
+  const ofInput = [seesOneRun, incompleteTotal, mergedWithItself, aheadOfTolerance];
   return [...(stage.warnings?.(pipeline) ?? []), ...[...rules, ...ofInput].flatMap((find) => find(stage, pipeline))];
 }
 

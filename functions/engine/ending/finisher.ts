@@ -61,7 +61,7 @@ export class Finisher {
   }
 
   async #writeResults(run: RunItem, crashes: number, lastResort: string | undefined): Promise<Report> {
-    const { runs, approvals, pipeline } = this.#runtime;
+    const { runs, approvals } = this.#runtime;
     const { ref, stop } = run;
     const [progress, layout] = await Promise.all([runs.progress(ref), runs.layout(ref.id)]);
     const { plan } = progress!;
@@ -77,13 +77,7 @@ export class Finisher {
     const untaken = tally.failUntaken();
     const files = lastResort === undefined ? await writeOutputs(ref, tally, this.#runtime) : [];
     const ending = lastResort === undefined ? stop : ({ status: 'failed', reason: lastResort } as const);
-    const report = finalReport(
-      { ...tally.report(run, layout), files },
-      tally,
-      untaken,
-      ending,
-      pipeline.settings.tolerance,
-    );
+    const report = await finalReport({ ...tally.report(run, layout), files }, tally, untaken, ending, this.#runtime);
     if (plan.feeds.every(({ provisional }) => provisional === undefined)) return runs.keepReport(ref, report);
     // The first verdict stands, so a stop comes too late for a run whose destinations may have committed.
     return runs.keepReport(ref, await this.#commit(ref, await runs.keepReport(ref, report, 'verdict'), crashes));
