@@ -34,9 +34,25 @@ export interface ReadOptions extends ConventionOptions, JsonOptions {
   escape?: 'backslash' | 'none';
   /**
    * What becomes of a row with fewer fields than the header: `'fill'` makes the last ones blank.
-   * @default filled if the schema needs none of those columns, and otherwise rejected
+   * @default filled if the schema has those columns as optional and no value seems to have moved, and otherwise rejected
    */
   shortRows?: 'fill' | 'reject';
+  /**
+   * What becomes of a row that goes on past the last named column, with a separator or with a value that the header has
+   * a nameless column for. `'keep'` says that no value of such a row has moved.
+   * @default rejected if a value could be split in two, and otherwise kept
+   */
+  longRows?: 'keep' | 'reject';
+  /**
+   * Whether a later row that has the column names in another order is a header for the rows below it, or a record.
+   * @default 'follow', or 'ignore' beside the columns option
+   */
+  laterHeaders?: 'follow' | 'ignore';
+  /**
+   * What becomes of a row near the end that is labelled as a total or a trailer.
+   * @default kept, with a warning
+   */
+  totalRows?: 'keep' | 'reject';
   /**
    * The line, or the sheet's row, that holds the column names, counted from 1.
    * @default detected
@@ -74,6 +90,9 @@ const RULES: Record<keyof ReadOptions, OptionRule> = {
   quotes: { ...oneOf([true, false, 'single']), formats: ['csv', 'tsv'] },
   escape: { ...oneOf(['backslash', 'none']), formats: ['csv', 'tsv'] },
   shortRows: { ...oneOf(['fill', 'reject']), formats: ['csv', 'tsv'] },
+  longRows: { ...oneOf(['keep', 'reject']), formats: ['csv', 'tsv'] },
+  laterHeaders: { ...oneOf(['follow', 'ignore']), formats: ['csv', 'tsv', 'xlsx'] },
+  totalRows: { ...oneOf(['keep', 'reject']), formats: ['csv', 'tsv', 'xlsx'] },
   headerLine: {
     expected: 'a whole number from 1 to 1000',
     accepts: (value) => typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= 1000,

@@ -25,6 +25,8 @@ export type Place = {
   headerLine?: number;
   /** For each field under that header, the index of the table's column or -1, joined by commas. */
   order?: string;
+  /** Whether a line over the limit of a record stands here. Its segment holds only its start. */
+  isTooLong?: boolean;
 };
 
 /** An open run may hold a dialect, a table or a storage of an earlier release, so what is added to them is optional. */
@@ -39,6 +41,8 @@ export interface Dialect {
   escape?: 'backslash' | 'none';
   /** Whether a pair of quotes around lines that look like rows is taken for two stray ones. */
   wary?: boolean;
+  /** Whether the first rows show a writer that knows the rules of quoting, so that it takes more to doubt a pair. */
+  quotesWell?: boolean;
 }
 
 export interface Table {
@@ -48,8 +52,15 @@ export interface Table {
   width: number;
   /** What each column holds in the first rows, a letter for each: see `columnKinds`. */
   kinds?: string;
-  /** The option of that name. */
-  shortRows?: 'fill' | 'reject';
+  /** How many of the first rows end before the last named column. */
+  shortCount?: number;
+  /** Whether any column of the first rows, read or not, has a number such as `2,5`. */
+  hasDecimalComma?: boolean;
+  /** The options of these names. */
+  shortRows?: 'fill' | 'reject' | undefined;
+  longRows?: 'keep' | 'reject' | undefined;
+  laterHeaders?: 'follow' | 'ignore' | undefined;
+  totalRows?: 'keep' | 'reject' | undefined;
   /** How the last rows start, as written, that are labelled as totals or as a trailer. */
   totals?: { start: string; label: string }[];
 }
