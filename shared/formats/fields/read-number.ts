@@ -45,6 +45,11 @@ export function readNumber(text: string, mark: DecimalMark | undefined): string 
   return point !== undefined && comma !== undefined && point !== comma ? AMBIGUOUS : (point ?? comma);
 }
 
+/** Whether a value of any column is a number whose comma cannot mark thousands. */
+export function showsDecimalComma(value: unknown): boolean {
+  return typeof value === 'string' && /^[-+( \p{Sc}]*\d[\d.]*,(?:\d\d?|\d{4,})[-)%\s\p{Sc}]*$/u.test(value);
+}
+
 const CODES = 'USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR|SGD|HKD|KRW|TRY|AED|ILS';
 // Cents and mills are no currency: with its sign dropped, 50¢ would be fifty dollars.
 const CURRENCY = new RegExp(`(?:US|R|A|C|NZ|HK)?(?![¢￠₥])\\p{Sc}|(?<![A-Z])(?:${CODES})(?![A-Z])|kr\\.?|zł|Kč`, 'u');

@@ -1,6 +1,6 @@
 import type { Doubt } from '../../records/doubts.ts';
 import { quoted } from '../quoted.ts';
-import type { Dialect } from '../reading.ts';
+import type { Dialect, Table } from '../reading.ts';
 
 const trusting = ({ singleQuotes }: Dialect) => (singleQuotes ? '"single"' : 'true');
 
@@ -36,5 +36,10 @@ export const ANOTHER_TABLE: Doubt = {
 
 export const totalsRow = (label: string): Doubt => ({
   finding: `A row near the end starts with ${quoted(label)}`,
-  advice: 'It is read like any other; if it sums or counts the rest, filter it out.',
+  advice:
+    'It is read like any other. Set the totalRows option to "reject" if it sums or counts the rest, or else to "keep".',
 });
+
+export function totalsProblem(label: string | undefined, { totalRows }: Table): string | undefined {
+  return label && totalRows === 'reject' ? `The row is a total or a trailer, labelled ${quoted(label)}.` : undefined;
+}

@@ -85,7 +85,7 @@ export class LaterHeaders implements PlaceKeeper {
   #isNewHeader(text: string, bytes: Buffer, start: number, end: number): boolean {
     this.#gap.lastIndex = this.#startsWithName.lastIndex = start;
     this.#isGap = this.#gap.test(text);
-    if (this.#isGap) return false;
+    if (this.#isGap || this.#shape.table.laterHeaders === 'ignore') return false;
     const mayBeHeader = this.#afterGap ? this.#hasName.test(text.slice(start, end)) : this.#startsWithName.test(text);
     if (!mayBeHeader) return false;
 

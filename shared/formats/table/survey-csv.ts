@@ -1,13 +1,11 @@
 import { damagedRow } from '../bytes/decode.ts';
 import type { TextHead } from '../bytes/text-head.ts';
 import type { ReadOptions } from '../read-options.ts';
-import { UnreadableFile, type Table } from '../reading.ts';
+import { UnreadableFile } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
-import { columnKinds, isNumber } from './column-kinds.ts';
 import { quoteOf } from './csv-records.ts';
 import type { CsvStart } from './find-dialect.ts';
-import { isFilled } from './find-header.ts';
-import { orderUnder } from './header-order.ts';
+import { SAMPLE_ROWS } from './find-header.ts';
 import type { CsvSampleRow } from './sample-csv.ts';
 import { singleQuoteWarnings } from './single-quotes.ts';
 import { headerTooLarge, surveyTable, type SurveyedTable } from './survey-table.ts';
@@ -29,13 +27,9 @@ export function surveyCsv(
   if (rows[index]) checkHeader(rows[index], head);
 
   const below = rows.slice(index + 1);
-  const totals = findTotals(head.tail, dialect);
-  const table: Table = {
-    ...surveyed.table,
-    kinds: kindsOf(below, surveyed.table),
-    ...(options.shortRows && { shortRows: options.shortRows }),
-    ...(totals.length > 0 && { totals }),
-  };
+  const whole = head.isWhole && rows.length < SAMPLE_ROWS ? below.map(({ cells }) => cells) : undefined;
+  const totals = options.totalRows === 'keep' ? [] : findTotals(head.tail, dialect, whole);
+  const table = { ...surveyed.table, ...(totals.length > 0 && { totals }) };
   const quoting = dialect.wary && !dialect.singleQuotes ? singleQuoteWarnings(below) : [];
   const piped = table.width === 1 && options.delimiter === undefined ? pipeWarnings(below) : [];
   return { ...surveyed, table, warnings: [...surveyed.warnings, ...quoting, ...piped] };
@@ -62,19 +56,4 @@ function checkHeader({ unclosed, text, line }: CsvSampleRow, { encoding }: TextH
       `The header, on line ${line}, is not valid ${encoding}. Save the file as UTF-8, or set the encoding option.`,
     );
   }
-}
-
-/** Only the usual rows of the first table say what its columns hold. */
-function kindsOf(rows: CsvSampleRow[], { header, width }: Table): string {
-  const hasNumbers = (row?: CsvSampleRow) => row?.cells.some(isNumber) === true;
-  const next = rows.findIndex((row, index) => {
-    if (hasNumbers(row)) return false;
-    const sign = hasNumbers(rows[index - 1]) ? 'words' : undefined;
-    return (sign !== undefined && row.followsBlank) || orderUnder(header, row.cells, sign) !== undefined;
-  });
-  const whole = rows.slice(0, next > 0 ? next : undefined).filter(({ cells }) => cells.length === width);
-  const named = header.findLastIndex(isFilled) + 1;
-  const within = whole.filter(({ cells }) => !cells.slice(named).some(isFilled));
-  const usual = (within.length >= whole.length / 2 ? within : whole).map(({ cells }) => cells);
-  return columnKinds(usual, header.length);
 }

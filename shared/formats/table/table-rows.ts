@@ -52,7 +52,12 @@ export class TableRows {
     return !this.#keepsOthers && !this.#slots.some(({ index }) => index === column);
   }
 
-  /** The name of the first column that a row has no field for, and that may not be blank. */
+  /** Whether the schema reads the column at this index, and allows it to be blank. */
+  isOptional(column: number): boolean {
+    return this.#slots.some(({ index, isNeeded }) => index === column && !isNeeded);
+  }
+
+  /** The name of the first column that a later header has no field for, and that may not be blank. */
   lacking(has: (column: number) => boolean): string | undefined {
     return this.#slots.find(({ index, isNeeded }) => isNeeded && !has(index))?.key;
   }

@@ -1,4 +1,5 @@
 import type { Dialect, Table } from '../reading.ts';
+import { isNumber } from './column-kinds.ts';
 import { CsvRecords } from './csv-records.ts';
 import { isFilled } from './find-header.ts';
 import type { Cell } from './table-rows.ts';
@@ -27,24 +28,44 @@ const IS_CLOSING = new RegExp(
 );
 const STARTS_AS_TOTAL = new RegExp(`^(?:${TOTAL}) `, 'iu');
 
-const labelOf = (cells: string[]) => cells.find((cell) => isFilled(cell) && !/^9{2,}$/.test(cell))?.trim() ?? '';
+/** Also an event, a vehicle and a part of a page. */
+const EVERYDAY = /^(?:[Ee]nd|[Tt]railer|[Ff]ooter)$/;
+const IS_TRAILER = new RegExp(`^(?:${TRAILER})$`, 'i');
+
+const labelOf = (cells: string[]) => cells.find((cell) => isFilled(cell) && !isNumber(cell))?.trim() ?? '';
 const filledCount = (cells: string[] = []) => cells.filter(isFilled).length;
 
+const numberIn = (cell = '') => (isNumber(cell) ? Number(cell.replace(/[^\d.-]/g, '')) : NaN);
+
+/** Whether the last full row of a table counts the rows above it, or sums one of their columns. */
+function addsUp(table: string[][]): boolean {
+  const last = table.findLastIndex((cells) => filledCount(cells) > 1);
+  const sumOf = (column: number) => table.slice(0, last).reduce((sum, row) => sum + (numberIn(row[column]) || 0), 0);
+  const numbers = table[last]?.map(numberIn) ?? [];
+  return numbers.some((number, column) => number === last || Math.abs(number - sumOf(column)) < 0.005);
+}
+
 /** The label of each of the last rows, where it is that of a total or a trailer. */
-function totalLabels(rows: string[][]): (string | undefined)[] {
+function totalLabels(rows: string[][], whole: string[][] | undefined): (string | undefined)[] {
   // Notes of one cell may follow the last row.
   const last = rows.findLastIndex((cells) => filledCount(cells) > 1);
   return rows.map((cells, index) => {
     const label = unwrapped(labelOf(cells));
     if (index < rows.length - LAST_LINES || label.length > LONGEST_LABEL) return undefined;
     const words = label.replace(/[\s*#=:_-]+/g, ' ').trim();
-    if (IS_TOTAL.test(words) && cells.length > 1) return label.replace(/:$/, '');
+    const isFirst = cells.find((cell) => isFilled(cell) && !/^9{2,}$/.test(cell))?.trim() === labelOf(cells);
+    if (isFirst && IS_TOTAL.test(words) && cells.length > 1) return label.replace(/:$/, '');
     if (index < (last < 0 ? rows.length - 1 : last)) return undefined;
 
     const above = rows[index - 1];
-    const isSparse = STARTS_AS_TOTAL.test(words) && filledCount(cells) < filledCount(above);
+    const isSparse = filledCount(cells) < filledCount(above);
+    // An everyday word, or a label where records have a name, needs the rest of its row to agree.
+    const isWeak = EVERYDAY.test(label) || (!isFirst && !IS_TRAILER.test(words));
+    if (isWeak && !isSparse && (/^end$/i.test(label) || (whole && !addsUp(whole)))) return undefined;
+    const startsAsTotal = isFirst && isSparse && STARTS_AS_TOTAL.test(words);
     const endsDetails = /^(?:T|TR|Z|F)$/.test(label) && /^(?:D|DT|DTL|DET)$/.test(labelOf(above ?? []));
-    return IS_CLOSING.test(words) || isSparse || endsDetails ? label : undefined;
+    const isTotal = IS_TOTAL.test(words) && cells.length > 1;
+    return isTotal || IS_CLOSING.test(words) || startsAsTotal || endsDetails ? label : undefined;
   });
 }
 
@@ -64,10 +85,14 @@ function lastLines(tail: string, dialect: Dialect): { line: string; cells: strin
  * because "Total" is also a company and a category. Only parsing knows their lines, so it gets what to look for.
  *
  * @param tail the end of a table. Its first line is the header, or only part of a row.
+ * @param whole all its rows, if it is short enough for a survey to have them
  */
-export function findTotals(tail: string, dialect: Dialect): NonNullable<Table['totals']> {
+export function findTotals(tail: string, dialect: Dialect, whole?: string[][]): NonNullable<Table['totals']> {
   const lines = lastLines(tail, dialect);
-  const labels = totalLabels(lines.map(({ cells }) => cells));
+  const labels = totalLabels(
+    lines.map(({ cells }) => cells),
+    whole,
+  );
   return lines.flatMap(({ line }, index) => {
     const label = labels[index];
     return label === undefined ? [] : { start: line.slice(0, LONGEST_START), label };
@@ -77,8 +102,8 @@ export function findTotals(tail: string, dialect: Dialect): NonNullable<Table['t
 const lineOf = (cells: Cell[]) => cells.map((cell) => String(cell).replace(/[\t\r\n]/g, ' ')).join('\t');
 
 /** The same for a sheet, from the cells of its last rows. */
-export function findSheetTotals(rows: Cell[][]): NonNullable<Table['totals']> {
-  return findTotals(rows.map(lineOf).join('\n'), { delimiter: '\t', quotes: false, padded: false });
+export function findSheetTotals(rows: Cell[][], whole?: string[][]): NonNullable<Table['totals']> {
+  return findTotals(rows.map(lineOf).join('\n'), { delimiter: '\t', quotes: false, padded: false }, whole);
 }
 
 /** The label of a sheet's row, if it is one of those totals. */

@@ -4,7 +4,9 @@ import { isOfKind } from './column-kinds.ts';
 import { isFilled } from './find-header.ts';
 import { wrongWidth, type TableRows } from './table-rows.ts';
 
-const SPLIT_ADVICE = 'If a value holds the separator, put it in quotes.';
+const SPLIT_ADVICE =
+  'If a value holds the separator, put it in quotes. If none does, set the longRows option to "keep".';
+const SHORT_ADVICE = 'If the fields at its end are left out for being blank, set the shortRows option to "fill".';
 
 /**
  * Judges the rows that are not as wide as most. A separator more or less at the end of a row is harmless, but one in
@@ -24,40 +26,46 @@ export class UnevenRows {
     this.#rows = rows;
     this.#delimiter = delimiter;
     this.#named = table.header.findLastIndex(isFilled) + 1;
-    this.#hasSpare = this.#named < table.header.length && table.kinds?.[this.#named] === '-';
+    const isSpare = table.kinds?.[this.#named] === '-' || table.longRows === 'reject';
+    this.#hasSpare = this.#named < table.header.length && isSpare;
   }
 
   problemWith(cells: string[]): string | undefined {
-    const { header, width } = this.#table;
+    const { header, width, kinds, longRows } = this.#table;
+    const usual = Math.min(width, header.length);
     if (cells.length === width && width === header.length && !this.#hasSpare) return undefined;
-    if (cells.length < Math.min(width, header.length)) return this.#short(cells);
+    if (cells.length < this.#named) return this.#short(cells);
 
     const filled = cells.findLastIndex(isFilled) + 1;
-    if (filled > Math.min(width, header.length)) {
-      return wrongWidth(cells.length, width < header.length ? this.#named : header.length);
-    }
-    if (filled > this.#named && this.#hasSpare && this.#showsSplit(cells)) {
+    if (filled > header.length) return wrongWidth(cells.length, width < header.length ? this.#named : header.length);
+    if (longRows === 'keep') return undefined;
+    const isInPlace = () => longRows === undefined && kinds !== undefined && this.#isInPlace(cells);
+    if (filled > usual || (filled > this.#named && this.#hasSpare && !isInPlace())) {
       return `The row has ${quoted(cells[filled - 1])} beyond the ${this.#named} named columns. ${SPLIT_ADVICE}`;
     }
     if (cells.length <= width || (cells.length === header.length && !this.#showsSplit(cells))) return undefined;
-    const isHarmless = this.#table.kinds !== undefined && this.#fits(cells) && this.#splits(cells).length === 0;
-    if (isHarmless && !this.#hasLoneSpace(cells)) return undefined;
-    return `${wrongWidth(cells.length, Math.min(width, header.length))} ${SPLIT_ADVICE} If not, drop the last separator.`;
+    return isInPlace() ? undefined : `${wrongWidth(cells.length, usual)} ${SPLIT_ADVICE}`;
   }
 
   #short(cells: string[]): string | undefined {
-    const { header, shortRows } = this.#table;
+    const { header, shortRows, shortCount = 0, kinds = '' } = this.#table;
     const problem = wrongWidth(cells.length, header.length);
-    if (shortRows === 'reject') return problem;
     if (shortRows === 'fill') return undefined;
-
-    const lacking = this.#rows.lacking((column) => column < cells.length);
-    const advice = 'If the fields at its end are left out for being blank, set the shortRows option to "fill".';
-    if (lacking !== undefined) return `${problem} It ends before ${quoted(lacking)}. ${advice}`;
     // Two ditto marks on one line quote the separators between them.
     const hasDittos = cells.some((cell) => cell.startsWith(this.#delimiter) && cell.endsWith(this.#delimiter));
     if (hasDittos) return `${problem} If its quotes are plain text, set the quotes option to false.`;
-    return this.#lacksInTheMiddle(cells) ? `${problem} One seems to be missing before the last. ${advice}` : undefined;
+    if (shortRows === 'reject') return problem;
+
+    const lacking = header.find((name, at) => at >= cells.length && name !== '' && !this.#rows.isOptional(at));
+    if (lacking !== undefined) return `${problem} It ends before ${quoted(lacking)}. ${SHORT_ADVICE}`;
+    // Leaving out blanks is a habit. A row that is alone in it could as well have lost a field further left.
+    const isAlone = shortCount === 0 || (shortCount === 1 && isOfKind(cells.at(-1), kinds[cells.length]));
+    const hasMoved = isAlone || this.#lacksInTheMiddle(cells);
+    return hasMoved ? `${problem} One could be missing before the last. ${SHORT_ADVICE}` : undefined;
+  }
+
+  #isInPlace(cells: string[]): boolean {
+    return this.#fits(cells) && this.#splits(cells).length === 0 && !this.#hasLoneSpace(cells);
   }
 
   #fits(cells: string[]): boolean {
@@ -76,11 +84,15 @@ export class UnevenRows {
   #splits(cells: string[]): number[] {
     const { kinds = '' } = this.#table;
     const splits: number[] = [];
+    // Where the joined row would be the first to end in a blank, the second half has to suit the column too.
+    const endsWell = isFilled(cells[this.#named] ?? '') || isOfKind('', kinds[this.#named - 1]);
     for (let column = this.#named - 1; column >= 0; column -= 1) {
       const [cell = '', next = ''] = cells.slice(column, column + 2);
-      if (isFilled(cell) && isFilled(next) && isOfKind(cell + this.#delimiter + next, kinds[column]))
-        splits.push(column);
-      if (!isOfKind(next, kinds[column])) break;
+      if (!isFilled(next)) continue;
+      const suits = isOfKind(next, kinds[column]);
+      const joins = isFilled(cell) && isOfKind(cell + this.#delimiter + next, kinds[column]);
+      if (joins && (suits || endsWell)) splits.push(column);
+      if (!suits) break;
     }
     return splits;
   }

@@ -6,6 +6,7 @@ import { read } from './read-file.ts';
 import { workbookOf } from './workbook.ts';
 
 const optional = { optional: true };
+const Pay = row({ id: field.text(), amount: field.money() });
 
 describe('a separator at the end', () => {
   it.each([
@@ -24,12 +25,32 @@ describe('a separator at the end', () => {
   it.each([
     ['no,who\n1,Al\n2,Bo,\n3,Cy\n', ['2', 'Bo']],
     ['no;who\n1;Al\n2;Bo;;\n3;Cy\n', ['2', 'Bo']],
-    ['no,qty\n1,100\n2,250,\n3,300\n', ['2', '250']],
+    ['ref,qty\nA,100\nB,250,\nC,300\n', ['B', '250']],
     ['no,qty,note\n1,5,\n2,6,late,\n3,7,x\n', ['2', '6', 'late']],
-    ['no,who,\n1,Al,\n2,Bo,call back\n3,Cy,\n', ['2', 'Bo', 'call back']],
+    ['no,qty,\n1,4,\n2,5,call back\n3,6,\n', ['2', '5', 'call back']],
+    ['no,qty,\n1,4,50\n2,5,250\n', ['2', '5', '250']],
   ])('costs no row of %j', async (text, second) => {
     const result = await readEveryWay(text);
     expect([valuesOf(result)[1], result.rejected, result.warnings]).toEqual([second, [], []]);
+  });
+
+  it.each([
+    ['id;name;amount;\n1;Ada;1;\n2;Lind;Bo;5\n3;Cy;2;\n', [3]],
+    ['id;amount;town;\n1;4;Leeds;\n2;5;Bo;Bath\n3;6;Ely;\n', [3]],
+    ['id,amount,\nP1,80,\nP2,12,50\nP3,4,\nP4,5,\n', [3]],
+    ['id,amount,\nP1,1,080.00\nP2,1,250.00\nP3,4.00\n', [2, 3]],
+    ['id,amount,\nP1,1,080.00\nP2,1,250.00\nP3,4.00,\n', [2, 3]],
+    ['id,amount,fee\nP1,3.00,1\nP2,12,50,\nP3,4.00,2\n', [3]],
+  ])('lets no value of %j pass in two halves', async (text, lines) => {
+    const { rejected } = await readEveryWay(text, { schema: Pay });
+    expect(rejected).toEqual(lines.map((line) => ({ line, reason: expect.stringContaining('longRows option') })));
+  });
+
+  it('is settled either way by the option', async () => {
+    const kept = await read('no,who,\n1,Al,\n2,Bo,call back\n3,Cy,,\n', { longRows: 'keep' });
+    expect(valuesOf(kept).map(String)).toEqual(['1,Al,', '2,Bo,call back', '3,Cy,']);
+    expect(rejectedLines(await read('no,qty,\n1,4,50\n2,5,250\n', { longRows: 'reject' }))).toEqual([2, 3]);
+    expect(rejectedLines(await read('no,who\n1,Al\n2,Bo,\n3,Cy\n', { longRows: 'reject' }))).toEqual([3]);
   });
 
   it('is judged the same far down', async () => {
@@ -62,9 +83,31 @@ describe('short rows', () => {
     expect(rejectedLines(await read(`no,who,tel,note\n1,Al,456,x\n${line}\n3,Cy,789,y\n`, { schema }))).toEqual([3]);
   });
 
+  it.each([
+    'id,qty,amount,tax\nP1,2,80.00,1.00\nP2,12.50,2.00\nP3,1,4.00,1.00\n',
+    'id,amount,note\nP1,80.00,a\nCarried forward,100.00\nP3,4.00,c\n',
+    'id,amount,note\nP1,80.00,a\n\nid,note,amount,fee\nP2,5,1\n',
+  ])('are not filled for a column that is merely ignored, in %j', async (table) => {
+    const { records } = await readEveryWay(table, { schema: Pay });
+    expect(records.map(({ id }) => id).filter((id) => id !== 'P3')).toEqual(['P1']);
+  });
+
+  it('are rejected where the writer has no such habit', async () => {
+    const priced = row({ qty: field.decimal(), price: field.money(), off: field.decimal(optional) });
+    const lone = await readEveryWay('id,qty,price,off\nA,2,80.00,0\nB,12.50,1\nC,1,4.00,0\n', { schema: priced });
+    expect(lone.rejected).toEqual([{ line: 3, reason: expect.stringContaining('shortRows option') }]);
+    const late = await read(`no,who,tel,note\n${manyRows((id) => `${id},Al,456,x`)}7,Bo,45\n`, { schema });
+    expect(rejectedLines(late)).toEqual([MANY + 2]);
+  });
+
+  it('are blamed on ditto marks that quote a separator', async () => {
+    const { rejected } = await read('plot,grower,crop,n\n1,Ada,peas,1\n2,",",2\n3,Bo,kale,3\n');
+    expect(rejected).toMatchObject([{ line: 3, reason: expect.stringMatching(/quotes option to false\.$/) }]);
+  });
+
   it('are not made of two rows between stray quotes', async () => {
-    const { records } = await readEveryWay('no,who,tel,note\n1,"Al,456,x\n2,Bo 6"\n', { schema });
-    expect(records).toEqual([{ no: 2, who: 'Bo 6"', tel: null, note: null }]);
+    const result = await readEveryWay('no,who,tel,note\n1,"Al,456,x\n2,Bo 6"\n', { schema, shortRows: 'fill' });
+    expect(result.records).toEqual([{ no: 2, who: 'Bo 6"', tel: null, note: null }]);
   });
 
   it('get a warning where the file may be cut short', async () => {
@@ -160,6 +203,37 @@ describe('a later header', () => {
     expect(records.map(({ from }) => from)).toEqual(['Ely', 'Hay']);
   });
 
+  it('is a record under the option, or where the file has no header', async () => {
+    const words = 'house,Haus\ntarget,source\ncat,Katze\n';
+    expect((await read(`source,target\n${words}`)).rejected[0].reason).toContain('laterHeaders option');
+    const results = [
+      await readEveryWay(`source,target\n${words}`, { laterHeaders: 'ignore' }),
+      await readEveryWay(words, { columns: ['source', 'target'] }),
+    ];
+    for (const { records } of results) expect(records.map(({ source }) => source)).toEqual(['house', 'target', 'cat']);
+    const followed = await read(words, { columns: ['source', 'target'], laterHeaders: 'follow' });
+    expect(followed.records.at(-1)).toEqual({ source: 'Katze', target: 'cat' });
+  });
+
+  it.each([1, 5000])('names the columns in a workbook, cut every %i rows', async (records) => {
+    const error = { type: 'e', value: '#N/A' };
+    const first = [['id', 'amount', 'fee'], ['R1', 100, 1], []];
+    const book = workbookOf({
+      S: [...first, ['id', 'fee', 'amount'], ['R3', 2, 200], ['R4', error, 5], ['R5', 1, error]],
+    });
+    const result = await read(book, { schema: Pay, limits: { records, bytes: 1 << 20 }, perCall: 1 });
+    expect(result.records.map(({ amount }) => amount)).toEqual([10000, 20000, 500]);
+    expect(rejectedLines(result)).toEqual([4, 7]);
+  });
+
+  it('is found among words in a workbook, unless the option says otherwise', async () => {
+    const book = workbookOf({
+      S: ['leg from to', 'A Ely Rye', 'leg to from', 'B Ayr Hay'].map((line) => line.split(' ')),
+    });
+    expect(legs(await read(book))).toEqual(['A Ely Rye', 'B Hay Ayr']);
+    expect(legs(await read(book, { laterHeaders: 'ignore' }))).toEqual(['A Ely Rye', 'leg to from', 'B Ayr Hay']);
+  });
+
   it('gets a warning when all its names are new', async () => {
     const { warnings } = await readEveryWay(`${FIRST}2,Hay,Ayr\n3,Usk,Wem\n\nvan,driver,depot\n7,Al,Ely\n`);
     expect(warnings).toEqual([expect.stringMatching(/Another table.*line 6/)]);
@@ -186,6 +260,10 @@ describe('totals and trailers', () => {
     'Record count: 3,,',
     'Total Leeds,,18',
     '999,TRL,3',
+    '2026-01-31,TRAILER,18',
+    '3,Total,18',
+    '3,18,Total',
+    'Trailer,6,18',
     'Gesamtsumme,6,18',
     '合計,6,18',
   ])('warn of the last row %s, by its line', async (last) => {
@@ -195,12 +273,27 @@ describe('totals and trailers', () => {
     }
   });
 
-  it.each(['Bo,4,8', 'Total Fitness,4,8', 'Trailer hire,4,8', 'Endive,4,8', 'T,4,8'])(
-    'are not seen in %s',
-    async (last) => {
-      expect((await read(`${ROWS}${last}\n`)).warnings).toEqual([]);
-    },
-  );
+  it.each([
+    'Bo,4,8',
+    'Total Fitness,4,8',
+    'Trailer hire,4,8',
+    'Endive,4,8',
+    'T,4,8',
+    'end,3,18',
+    'Trailer,1,900',
+    '17,Total,40',
+  ])('are not seen in %s', async (last) => {
+    expect((await read(`${ROWS}${last}\n`)).warnings).toEqual([]);
+  });
+
+  it('are settled either way by the option', async () => {
+    const text = `${ROWS}Total,6,18\n`;
+    for (const file of [text, workbookOf({ S: text.split('\n').map((line) => line.split(',')) })]) {
+      expect((await read(file)).warnings).toEqual([expect.stringContaining('totalRows option')]);
+      expect(await read(file, { totalRows: 'keep' })).toMatchObject({ lines: [2, 3, 4, 5], warnings: [] });
+      expect(await read(file, { totalRows: 'reject' })).toMatchObject({ rejected: [{ line: 5 }], warnings: [] });
+    }
+  });
 
   it('are found far down, and in a workbook', async () => {
     const { warnings } = await read(`kind,who\n${manyRows((_id, long) => `D,${long}`)}T,${MANY}\n\x1a`);
@@ -250,6 +343,7 @@ describe('the end-of-file mark of DOS', () => {
     ['file.csv', 'a,b\nx,y\x1a', { a: 'x', b: 'y' }],
     ['file.csv', 'a,b\nx,"y"\x1a\x1a\0\0', { a: 'x', b: 'y' }],
     ['file.csv', 'a,b\nx,y\n\x1a\n', { a: 'x', b: 'y' }],
+    ['file.csv', 'a,b\nx,y\x1a\n', { a: 'x', b: 'y' }],
     ['file.json', '[{"a":1}]\n\x1a', { a: 1 }],
     ['file.json', '{"a":1}\x1a', { a: 1 }],
     ['file.jsonl', '{"a":1}\x1a', { a: 1 }],
@@ -265,6 +359,6 @@ describe('the end-of-file mark of DOS', () => {
   });
 
   it('stays in a value', async () => {
-    expect(valuesOf(await read('a\n\x1a\nx\x1a\n'))).toEqual([['\x1a'], ['x\x1a']]);
+    expect(valuesOf(await read('a\n\x1a\n"x\x1a"\n'))).toEqual([['\x1a'], ['x\x1a']]);
   });
 });
