@@ -11,8 +11,6 @@ export type SubMilliseconds = 'drop' | 'reject';
 /** How one column of one file writes its values. Where a part is absent, only values that need no guess are read. */
 export interface Convention {
   decimalMark?: DecimalMark;
-  /** Without a `decimalMark`: the mark that stands for thousands in a number such as `1,200`. */
-  thousandsMark?: DecimalMark;
   /** Without a `decimalMark`: the mark that custom takes for it in a number such as `1.234`. */
   usualMark?: DecimalMark;
   /** Whether numbers have a percent sign, or a label that puts them above zero. */

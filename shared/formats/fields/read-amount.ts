@@ -34,7 +34,7 @@ export function numberIn(
 /** Reads `1,200` or `1.200` in a column whose decimal mark no value has shown. */
 function withThreeDigits(
   text: string,
-  { thousandsMark, usualMark }: Convention,
+  { usualMark }: Convention,
   { places = Infinity, givesText }: NumberType,
   currency: string | undefined,
 ): Reading<string> {
@@ -42,8 +42,9 @@ function withThreeDigits(
   const [asDecimals = '', asThousands = ''] = [numberUnder(text, mark), numberUnder(text, other)];
   if (places < 3) {
     // `12,000` alone is no proof: some programs write a quantity of twelve so.
-    const isPlain = currency === undefined ? places === 0 && !scaled(asDecimals, 0) : goesWithPoint(currency);
-    return mark === thousandsMark || (mark === ',' && isPlain) ? asThousands : AMBIGUOUS;
+    const isPlain =
+      currency === undefined ? places === 0 && usualMark !== ',' && !scaled(asDecimals, 0) : goesWithPoint(currency);
+    return mark === ',' && isPlain ? asThousands : AMBIGUOUS;
   }
   if (mark !== (givesText ? '.' : usualMark)) return AMBIGUOUS;
   return places === 3 ? asDecimals : new Doubtful(asDecimals, POINT_BY_CUSTOM);

@@ -1,4 +1,5 @@
 import type { Convention, DateOrder, DecimalMark } from '../fields/convention.ts';
+import { showsDecimalComma } from '../fields/read-number.ts';
 import { isRecord } from '../fields/row.ts';
 import { quoted } from '../quoted.ts';
 import { UnreadableFile, type Layout, type Row, type Shape } from '../reading.ts';
@@ -50,12 +51,13 @@ export async function settleConventions(
     const hasConvention = isRead && field.kind !== 'text' && field.kind !== 'boolean';
     return hasConvention ? new ColumnEvidence(name, field, layout) : [];
   });
-  const isLong = columns.length > 0 && (await gather(columns, batches, layout));
+  if (columns.length === 0) return { conventions: {}, warnings: [] };
+  const seen = await gather(columns, batches, layout);
 
   const warnings: string[] = [];
   const settled = columns.map((column) => {
     const isDate = column.field.kind === 'date';
-    const byType = isDate || showsMark(columns, layout) ? undefined : markByType(column, layout.shape, isLong);
+    const byType = isDate || showsMark(columns, layout) ? undefined : markByType(column, layout.shape, seen);
     const convention: Convention = { ...byType };
     const decimalMark = isDate || byType ? undefined : answer(DECIMAL_MARK, column, columns, layout, warnings);
     const dateOrder = isDate ? answer(DATE_ORDER, column, columns, layout, warnings) : undefined;
@@ -73,20 +75,29 @@ export async function settleConventions(
   return { conventions, warnings: warnings.slice(0, 10) };
 }
 
-/** Says whether the file goes on after its first batch, where a number further down would have no mark to go by. */
-async function gather(columns: ColumnEvidence[], batches: AsyncIterable<Row[]>, layout: Layout): Promise<boolean> {
+interface Seen {
+  /** Whether the file goes on after its first batch, where a number further down would have no mark to go by. */
+  isLong: boolean;
+  hintsAtComma: boolean;
+}
+
+async function gather(columns: ColumnEvidence[], batches: AsyncIterable<Row[]>, layout: Layout): Promise<Seen> {
   const hasNumbers = columns.some(({ field }) => field.kind !== 'date');
   let open = columns;
   let count = 0;
+  // The rows of a table have only the columns that are read, so its survey has looked at the others.
+  let hintsAtComma = 'table' in layout.shape && layout.shape.table.hasDecimalComma === true;
   for await (const rows of batches) {
     count += 1;
     for (const { value, line } of rows) {
-      if (isRecord(value)) for (const column of open) column.see(value[column.name], line);
+      if (!isRecord(value)) continue;
+      for (const column of open) column.see(value[column.name], line);
+      hintsAtComma ||= count === 1 && Object.values(value).some(showsDecimalComma);
     }
     open = open.filter((column) => column.isOpen);
     if (open.length === 0 && (count > 1 || !hasNumbers || showsMark(columns, layout))) break;
   }
-  return count > 1;
+  return { isLong: count > 1, hintsAtComma };
 }
 
 function showsMark(columns: ColumnEvidence[], { given }: Layout): boolean {
@@ -98,10 +109,14 @@ function takesPointByCustom({ field, threeDigits }: ColumnEvidence, shape: Shape
 }
 
 /** What a column's type says of a mark before three digits, in the rows that were seen and in those further down. */
-function markByType(column: ColumnEvidence, shape: Shape, isLong: boolean): Convention | undefined {
+function markByType(column: ColumnEvidence, shape: Shape, { isLong, hintsAtComma }: Seen): Convention | undefined {
   const { threeDigits, marks, currencies } = column;
   if (!marks.ambiguous && !isLong) return undefined;
-  if (threeDigits.commaMarksThousands(shape, currencies.ranking[0]?.choice)) return { thousandsMark: ',' };
+  // Only a value that was seen has had the rest of the file searched for a decimal comma.
+  if (marks.ambiguous && threeDigits.commaMarksThousands(shape, currencies.ranking[0]?.choice, hintsAtComma)) {
+    return { decimalMark: '.' };
+  }
+  if (hintsAtComma && threeDigits.isNarrow && !marks.ambiguous) return { usualMark: ',' };
   if (!takesPointByCustom(column, shape)) return undefined;
   // Amounts of three places that all show three after a point are written in full. As thousands, none would be below
   // 1000, and none would have a fraction.

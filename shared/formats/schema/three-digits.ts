@@ -63,12 +63,15 @@ export class ThreeDigits {
     return this.#marks.has(',');
   }
 
-  commaMarksThousands(shape: Shape, currency: string | undefined): boolean {
+  /** @param hintsAtComma whether a column that is not read as a number has `2,5`, which could also be a list */
+  commaMarksThousands(shape: Shape, currency: string | undefined, hintsAtComma: boolean): boolean {
     if (!this.isNarrow || this.#marks.has('.')) return false;
-    if (delimiterOf(shape) === ',' || (currency !== undefined && goesWithPoint(currency))) return true;
+    if (currency !== undefined) return goesWithPoint(currency);
+    if (hintsAtComma) return false;
+    if (delimiterOf(shape) === ',') return true;
     if (delimiterOf(shape) !== ';') return this.#hasShort || this.#hasTooFine;
     // Semicolons stand between the fields where commas mark decimals.
-    return this.#hasShort && !this.#hasUnmarked && (this.#places === 0 || this.#hasLastZero);
+    return this.#hasShort && !this.#hasUnmarked && this.#places === 0;
   }
 
   /** Databases write `12.000` for twelve, so a point needs every sign there is. */

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { field } from '../../../shared/formats/index.ts';
+import { field, row } from '../../../shared/formats/index.ts';
 import { quoted } from '../../../shared/formats/quoted.ts';
 import { clean, column, jsonColumn, many, received } from './read-column.ts';
+import { read } from './read-file.ts';
 
 const saying = (pattern) => [expect.stringMatching(pattern)];
 
@@ -101,10 +102,29 @@ describe('a mark before three digits', () => {
   it.each([',', ';', '\t', '|'])('is thousands for a comma in a narrow column, with %j between', async (separator) => {
     expect(await column(field.integer(), ['12', '1,500', '2,000'], { separator })).toEqual(clean(12, 1500, 2000));
     expect(await column(field.money(), ['$1,200'], { separator })).toEqual(clean(120000));
-    expect(await column(field.money(), ['3', '1,200'], { separator })).toEqual(clean(300, 120000));
-    expect(await column(field.exactDecimal({ decimals: 1 }), ['3', '1,200'], { separator })).toEqual(
-      clean('3.0', '1200.0'),
-    );
+  });
+
+  it.each([',', '\t', '|'])(
+    'is thousands for a comma in a column of few places, with %j between',
+    async (separator) => {
+      expect(await column(field.money(), ['3', '1,200'], { separator })).toEqual(clean(300, 120000));
+      expect(await column(field.exactDecimal({ decimals: 1 }), ['3', '1,200'], { separator })).toEqual(
+        clean('3.0', '1200.0'),
+      );
+    },
+  );
+
+  it.each([
+    ['id,v,price\na,"2,000","12,50"\nb,"3,000","4,75"\n', field.integer(), [2, 3]],
+    ['id\tv\tlitres\na\t1,790\t42,5\nb\t2\t30,25\n', field.money(), [179, 200]],
+    ['id;v\na;1,750 €\nb;2 €\n', field.money(), [175, 200]],
+    ['id,v\na,"1,750 €"\nb,2 €\n', field.money(), [175, 200]],
+    ['{"v":"2,000","price":"12,50"}\n{"v":"3"}\n', field.integer(), [2, 3]],
+    ['id;v\na;1,750\nb;2\n', field.money(), [175, 200]],
+  ])('needs the option where %j hints at a decimal comma', async (text, v, values) => {
+    const schema = row({ v });
+    await expect(read(text, { schema })).rejects.toThrow('Set the decimalMark option');
+    expect((await read(text, { schema, decimalMark: ',' })).records).toEqual(values.map((value) => ({ v: value })));
   });
 
   it('is thousands in JSON, and in minor units whatever the currency has', async () => {
@@ -138,9 +158,16 @@ describe('a mark before three digits', () => {
     expect([values[0], values.at(-1)]).toEqual([120, 250]);
   });
 
-  it('is read alike when it first appears beyond the survey', async () => {
-    const { values, reasons, warnings } = await column(field.integer(), [...many('3'), '2,000', '2.000']);
-    expect([values.at(-1), reasons, warnings]).toEqual([2000, saying(/"2.000".*decimalMark/), []]);
+  it('is not guessed when it first appears beyond the survey', async () => {
+    const { values, reasons, warnings } = await column(field.money(), [...many('3'), '1,250', '2,5']);
+    expect([values.slice(-2), reasons, warnings]).toEqual([[300, 250], saying(/"1,250".*decimalMark/), []]);
+  });
+
+  it('is not taken for thousands far down where another column has decimal commas', async () => {
+    const { rejected } = await read(`v;price\n${many('3;2,5\n').join('')}1,500;2,5\n`, {
+      schema: row({ v: field.integer() }),
+    });
+    expect(rejected.map(({ reason }) => reason)).toEqual(saying(/"1,500".*decimalMark/));
   });
 
   it('is read in a message only when the value leaves no choice', async () => {
