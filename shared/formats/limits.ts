@@ -3,6 +3,8 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   fileBytes: 50 * 1024 * MIB,
   recordBytes: 8 * MIB,
+  /** A longer line than a record may be is passed in one go, with nowhere to resume. */
+  passedBytes: 1024 * MIB,
   columns: 5000,
   /** The header travels in every message. */
   headerBytes: 80 * 1024,

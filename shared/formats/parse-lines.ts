@@ -1,5 +1,6 @@
 import { damagedRow, decode } from './bytes/decode.ts';
 import { Lines } from './bytes/lines.ts';
+import { longLineRow } from './bytes/long-line.ts';
 import type { Row, Segment, TextStorage } from './reading.ts';
 
 /** One row for each line that is not blank. */
@@ -8,6 +9,7 @@ export function parseLines(
   { encoding }: TextStorage,
   rowOf: (text: string, line: number) => Row,
 ): Row[] {
+  if (segment.meta?.isTooLong) return [longLineRow(segment, encoding)];
   const { text, damaged } = decode(segment.bytes, encoding);
   const lines = new Lines(text);
   const rows: Row[] = [];

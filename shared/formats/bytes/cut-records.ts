@@ -5,6 +5,7 @@ import { unitBytes, viewOf } from './decode.ts';
 import type { Encoding } from './encoding-names.ts';
 import { DONE, MORE, Unframed, type Framing } from './framing.ts';
 import { Lines } from './lines.ts';
+import { LISTED_BYTES, passLine } from './long-line.ts';
 
 /** Follows the records as they are cut, for a format in which one record can change the meaning of the next. */
 export interface PlaceKeeper {
@@ -37,7 +38,10 @@ export function recordTooLarge(line: number): UnreadableFile {
   );
 }
 
-/** Cuts content into pieces of whole records. A record larger than `limits.bytes` is a piece by itself. */
+/**
+ * Cuts content into pieces of whole records. A record larger than `limits.bytes` is a piece by itself, and so is the
+ * start of a line that is over the limit of a record.
+ */
 export async function* cutRecords(framed: Framed, start: Cursor, limits: SegmentLimits): AsyncGenerator<Piece> {
   const { content, encoding, framing, keeper } = framed;
   const unit = unitBytes(encoding);
@@ -45,6 +49,12 @@ export async function* cutRecords(framed: Framed, start: Cursor, limits: Segment
   let piece = { from: start, parts: [] as Buffer[], records: 0, bytes: 0 };
   let line = start.line;
   let rest: Buffer = Buffer.alloc(0);
+
+  function* endPiece(): Generator<Piece> {
+    const next = { offset: piece.from.offset + piece.bytes, line, ...placeOf(keeper) };
+    yield { bytes: Buffer.concat(piece.parts), from: piece.from, next };
+    piece = { from: next, parts: [], records: 0, bytes: 0 };
+  }
 
   try {
     for (;;) {
@@ -72,15 +82,14 @@ export async function* cutRecords(framed: Framed, start: Cursor, limits: Segment
         }
         if (end <= at) break;
         const size = (end - at) * unit;
-        if (size > LIMITS.recordBytes) throw recordTooLarge(lineAt(at));
+        if (size > LIMITS.recordBytes) break;
 
         const startsSection = keeper?.startsSection(text, bytes, at, end) === true;
-        const isFull = piece.records >= limits.records || piece.bytes + size > limits.bytes;
+        const isFull =
+          piece.records >= limits.records || piece.bytes + size > limits.bytes || piece.from.place?.isTooLong;
         if (piece.records > 0 && (isFull || startsSection)) {
           keep();
-          const next = { offset: piece.from.offset + piece.bytes, line, ...placeOf(keeper) };
-          yield { bytes: Buffer.concat(piece.parts), from: piece.from, next };
-          piece = { from: next, parts: [], records: 0, bytes: 0 };
+          yield* endPiece();
         }
         if (startsSection) {
           keeper.enter(piece.from.line);
@@ -92,11 +101,21 @@ export async function* cutRecords(framed: Framed, start: Cursor, limits: Segment
         at = end;
       }
       keep();
-      if (final || end === DONE) break;
-
       rest = bytes.subarray(at * unit);
-      // A framing may look as far as the limit, in characters, before it gives up on a quote.
-      if (rest.length > (LIMITS.recordBytes + 2) * unit) throw recordTooLarge(line);
+      if (end <= at) {
+        if (final || end === DONE) break;
+        // A framing may look as far as the limit, in characters, before it gives up on a quote.
+        if (rest.length <= (LIMITS.recordBytes + 2) * unit) continue;
+      }
+
+      const listed = Buffer.from(rest.subarray(0, LISTED_BYTES));
+      const passed =
+        framing.byLine && (await passLine(rest, (some) => extended(some, chunks), encoding, framing.byLine));
+      if (!passed) throw recordTooLarge(line);
+      if (piece.records > 0) yield* endPiece();
+      const from = { ...piece.from, place: { ...piece.from.place, isTooLong: true } };
+      piece = { from, parts: [listed], records: 1, bytes: passed.size };
+      [rest, line] = [passed.rest, line + 1];
     }
     if (piece.records > 0) yield { bytes: Buffer.concat(piece.parts), from: piece.from, next: undefined };
   } finally {

@@ -8,7 +8,11 @@ export const DONE = -2;
  * index at which the next one does. `final` says that no more text follows. An answer other than `MORE` must hold
  * however the text goes on, which makes a cut independent of chunk sizes.
  */
-export type Framing = (text: string, final: boolean) => (start: number) => number;
+export interface Framing {
+  (text: string, final: boolean): (start: number) => number;
+  /** Set where a line break outside these quotes ends a record, so that one over the limit can be passed. */
+  byLine?: { quote?: string; escapes?: boolean };
+}
 
 /** Thrown by a framing when there is no telling where the next record starts. */
 export class Unframed extends Error {

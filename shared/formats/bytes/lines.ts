@@ -70,3 +70,4 @@ export const lineFraming: Framing = (text, final) => {
   const lines = new Lines(text, final);
   return (start) => lines.after(lines.end(start));
 };
+lineFraming.byLine = {};

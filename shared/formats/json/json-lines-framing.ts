@@ -28,3 +28,4 @@ export const jsonLinesFraming: Framing = (text, final) => {
     return (lineEnd - start > LONG_LINE ? secondObject(text, start, lineEnd) : undefined) ?? lines.after(lineEnd);
   };
 };
+jsonLinesFraming.byLine = {};

@@ -35,7 +35,7 @@ export function parseJsonLines(
   for (const whole of parseLines(segment, storage, (text, line) => ({ line, value: text }))) {
     const { line, value, problem: damage } = whole;
     const row = damage === undefined ? rowOf(String(value), line) : whole;
-    const joined = row.problem === undefined ? undefined : joinedRecords(String(value));
+    const joined = row.problem === undefined || segment.meta?.isTooLong ? undefined : joinedRecords(String(value));
     if (!joined) rows.push(row);
     for (const text of joined ?? []) {
       const isDamaged = damage !== undefined && text.includes('\ufffd');

@@ -1,9 +1,18 @@
 import type { Doubt } from '../../records/doubts.ts';
 import { damagedRow, decode } from '../bytes/decode.ts';
+import { longLineRow } from '../bytes/long-line.ts';
 import type { Dialect, Row, Segment, Shape, Table } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { isBlankRecord } from './blank-record.ts';
-import { ANOTHER_TABLE, CUT_SHORT, ESCAPED_ALONE, linesLikeRows, totalsRow, unclosedQuote } from './csv-doubts.ts';
+import {
+  ANOTHER_TABLE,
+  CUT_SHORT,
+  ESCAPED_ALONE,
+  linesLikeRows,
+  totalsProblem,
+  totalsRow,
+  unclosedQuote,
+} from './csv-doubts.ts';
 import { CsvRecords, quoteOf } from './csv-records.ts';
 import { LaterTable } from './later-table.ts';
 import { isRule } from './rule-row.ts';
@@ -12,6 +21,7 @@ import { UnevenRows } from './uneven-rows.ts';
 
 export function parseCsv(segment: Segment, shape: Shape & { format: 'csv' }, columns: Columns | undefined): Row[] {
   const { dialect, table, encoding } = shape;
+  if (segment.meta?.isTooLong) return [longLineRow(segment, encoding)];
   const { text, damaged } = decode(segment.bytes, encoding);
   const records = new CsvRecords(text, true, dialect, table.width);
   const tableRows = new TableRows(table, columns, true);
@@ -37,14 +47,15 @@ export function parseCsv(segment: Segment, shape: Shape & { format: 'csv' }, col
     }
     const escaped = records.strayed ? readEscaped(text.slice(start, end), dialect) : undefined;
     const cells = escaped ?? read;
-    const problem = records.unclosed && !escaped ? unclosedQuote(dialect) : problemWith(cells, line);
+    const total = table.totals && totalAt(text, start, table.totals);
+    const fault = records.unclosed && !escaped ? unclosedQuote(dialect) : problemWith(cells, line);
+    const problem = fault ?? totalsProblem(total, table);
     const damage = damaged ? damagedRow(text.slice(start, end), line, encoding) : undefined;
 
     if (damage) rows.push(damage);
     else if (problem) rows.push({ line, value: text.slice(start, end).replace(/\r?\n$|\r$/, ''), problem });
     else {
       const row: Row = { line, value: tableRows.recordOf(moved ? moved.arranged(cells) : cells) };
-      const total = table.totals && totalAt(text, start, table.totals);
       if (total) addDoubt(row, totalsRow(total));
       if (records.doubtful) addDoubt(row, linesLikeRows(dialect));
       if (escaped) addDoubt(row, ESCAPED_ALONE);

@@ -122,7 +122,6 @@ describe('limits', () => {
   });
 
   it.each([
-    ['a,b\n1,2\n3,', 'line 3 is larger than the limit of 8 MiB'],
     ['[{"a":1},\n{"a":"', 'is larger than the limit of 8 MiB'],
     ['', 'header is larger than the limit'],
   ])('gives up early on a record that starts %j and never ends', async (start, message) => {
