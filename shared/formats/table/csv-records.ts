@@ -9,7 +9,7 @@ import { judgeSpan, type Verdict } from './swallowed-rows.ts';
 const SPACE = 32;
 const BROKEN = -3;
 /** A quoted field with nothing in it that calls for quotes. */
-const NEEDLESS_QUOTES = /(?:^|[,;|\t])"[^",;|\t\r\n]*"(?:$|[,;|\t])/;
+export const NEEDLESS_QUOTES = /(?:^|[,;|\t])"[^",;|\t\r\n]*"(?:$|[,;|\t])/;
 
 export const quoteOf = ({ singleQuotes }: Dialect) => (singleQuotes ? "'" : '"');
 
@@ -185,7 +185,7 @@ export class CsvRecords {
       const cells: string[] = [];
       if (this.#lines.end(at) > at && this.#lineAlone(at, cells) > 0) lines.push(cells);
     }
-    const verdict = judgeSpan(lines, span.column, this.#quote, this.#dialect.delimiter);
+    const verdict = judgeSpan(lines, span.column, this.#quote, this.#dialect);
     return isAllQuoted && verdict === 'rows' ? 'either' : verdict;
   }
 
@@ -233,8 +233,10 @@ export class CsvRecords {
 }
 
 export function csvFraming(dialect: Dialect, { width }: Table): Framing {
-  return (text, final) => {
+  const framing: Framing = (text, final) => {
     const records = new CsvRecords(text, final, dialect, width);
     return (start) => records.read(start);
   };
+  framing.byLine = dialect.quotes ? { quote: quoteOf(dialect), escapes: dialect.escape === 'backslash' } : {};
+  return framing;
 }

@@ -4,7 +4,7 @@ import type { ReadOptions } from '../read-options.ts';
 import type { Cursor, Dialect } from '../reading.ts';
 import type { Columns } from '../schema/columns.ts';
 import { chooseDelimiter } from './choose-delimiter.ts';
-import { quoteOf } from './csv-records.ts';
+import { CsvRecords, NEEDLESS_QUOTES, quoteOf } from './csv-records.ts';
 import { escapesFurtherDown, escapesIn } from './find-escape.ts';
 import { looksLikeData, SAMPLE_ROWS } from './find-header.ts';
 import { sampleCsv, type CsvSampleRow } from './sample-csv.ts';
@@ -47,7 +47,21 @@ export async function findDialect(
   const isConvincing = given !== undefined || matches > 0 || (regularity > 0.5 && !isProse(rows, delimiter));
   const escapes = mayEscapeFurtherDown(head, dialect, rows) && (await escapesFurtherDown(head, from, dialect));
   const padded = isPadded(rows, dialect);
-  return { dialect: { ...dialect, padded, ...(escapes && { escape: 'backslash' }) }, from, rows, isConvincing };
+  const habits = { padded, ...(quotesWell(rows, dialect) && { quotesWell: true }) };
+  return { dialect: { ...dialect, ...habits, ...(escapes && { escape: 'backslash' }) }, from, rows, isConvincing };
+}
+
+/** Whether the writer quotes its first line with no need to, or has a value of several lines that is plainly one. */
+function quotesWell(rows: CsvSampleRow[], dialect: Dialect): boolean {
+  const isOneValue = ({ text, cells, line, next }: CsvSampleRow, index: number) => {
+    const below = rows[index + 1]?.cells;
+    if (next.line === line + 1 || cells.length !== below?.length) return false;
+    // Rows between the quotes would have used up the next number.
+    if (Number(below[0]) === Number(cells[0] || NaN) + 1) return true;
+    const records = new CsvRecords(text, true, dialect, cells.length);
+    return records.read(0) === text.length && !records.doubtful;
+  };
+  return NEEDLESS_QUOTES.test(rows[0]?.text.trim() ?? '') || rows.some(isOneValue);
 }
 
 /** Quotes and escapes only show between fields, so they are found for each delimiter that is tried. */

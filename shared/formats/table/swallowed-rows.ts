@@ -1,8 +1,12 @@
+import type { Dialect } from '../reading.ts';
+
 /** What the lines between a pair of quotes are. */
 export type Verdict = 'value' | 'either' | 'rows';
 
 const DOUBTFUL = 5;
 const CONVINCING = 6;
+/** What a writer's good record outweighs: an inch mark, and one number that counts on by chance. */
+const TRUST = 6;
 const INCHES = /(?:^|[ x(-])\d\d?(?:[./]\d\d?)?$/;
 
 /**
@@ -12,7 +16,12 @@ const INCHES = /(?:^|[ x(-])\d\d?(?:[./]\d\d?)?$/;
  * @param lines the fields of each line, read by itself. The last is as wide as the table.
  * @param column where the quote opens
  */
-export function judgeSpan(lines: string[][], column: number, quote: string, delimiter: string): Verdict {
+export function judgeSpan(
+  lines: string[][],
+  column: number,
+  quote: string,
+  { delimiter, quotesWell }: Dialect,
+): Verdict {
   const [first = [], last = []] = [lines[0], lines.at(-1)];
   const width = last.length;
   const [opening = '', closing = ''] = [first[column], last[column]];
@@ -24,10 +33,8 @@ export function judgeSpan(lines: string[][], column: number, quote: string, deli
   // No value starts with a separator and ends with a line break.
   if (isDitto && column === 0 && lines.every((cells) => cells.length === width)) return 'rows';
   const motive = isDitto ? dittoPoints(width, delimiter) : inchPoints(closing.trim().slice(0, -1));
-  // A quote is also left open on a value with a separator in it, but so does a table inside a cell start.
-  if (first.length > width && motive < 4) return 'value';
 
-  let points = motive - (first.length > width ? 3 : 0);
+  let points = motive - (first.length > width ? 3 : 0) - (quotesWell && !isDitto ? TRUST : 0);
   for (const [index, cells] of lines.entries()) {
     if (index > 0 && cells.length !== width) {
       points -= 4;
@@ -41,7 +48,10 @@ export function judgeSpan(lines: string[][], column: number, quote: string, deli
       if (at === column && at > 0 && index > 0 && cell.startsWith(' ') && !opening.startsWith(' ')) points -= 3;
     }
   }
-  if (points >= CONVINCING) return 'rows';
+  // A table inside the last cell of a row has lines that are rows too, if it is as wide.
+  const mayBeTable =
+    motive < 4 && column === width - 1 && first.length === width + column && !first.at(-1)?.startsWith(' ');
+  if (points >= CONVINCING) return mayBeTable ? 'either' : 'rows';
   return points >= DOUBTFUL - (isDitto ? 1 : 0) ? 'either' : 'value';
 }
 
@@ -61,13 +71,17 @@ function outline(cell: string): string {
   return cell.replace(/[A-Za-z_\x80-\uffff]+/g, 'a').replace(/\d+/g, '9');
 }
 
-function likeness(cell: string, model: string, above?: string): number {
+function likeness(cell: string, model: string, above = ''): number {
   const [a, b] = [outline(cell), outline(model)];
   // Prose has a space after its commas.
   if (a.startsWith(' ') && !b.startsWith(' ')) return -3;
   if (!/[a9]/.test(a) || !/[a9]/.test(b)) return 0;
   if (a.includes('a') !== b.includes('a')) return -2;
-  if (a === '9' && Number(cell) === Number(above) + 1) return 4;
-  if (a.includes('9') !== b.includes('9')) return 0;
-  return a.includes('9') && (a === b || !a.includes('a')) ? 2 : 1;
+  if (/^(?:a-?)?9$/.test(a) && a === outline(above) && digitsOf(cell) === digitsOf(above) + 1) return 4;
+  if (a === b) return a.includes('9') ? 2 : 1;
+  // Amounts come with and without a fraction, and the keys before the quote are all of one shape.
+  if (!a.includes('a')) return above === '' ? 2 : 0;
+  return a.includes('9') === b.includes('9') ? 1 : 0;
 }
+
+const digitsOf = (cell: string) => Number(cell.replace(/\D/g, ''));

@@ -39,6 +39,37 @@ describe('stray quotes that close each other', () => {
     expect([result.records.length, rejectedLines(result)]).toEqual([MANY + 4, [MANY + 3]]);
   });
 
+  it.each(['Screen 120"', '5"'])('are found around many rows, from a value with a comma to %s', async (last) => {
+    const nuts = Array.from({ length: 50 }, (_, at) => `${at + 2},Nut,1\n`).join('');
+    const result = await readEveryWay(`id,item,qty\n1,"Box, big,3\n${nuts}52,${last},6\n53,X,7\n`);
+    expect([result.records.length, rejectedLines(result)]).toEqual([52, [2]]);
+  });
+
+  it('get a warning where keys with letters count on', async () => {
+    const { warnings } = await read('id,name,qty\nA1,"Bob Smith,3\nA2,Al Jones",4\nA3,Cy,5\n');
+    expect(warnings).toEqual([expect.stringMatching(/line 2.*quotes option/)]);
+  });
+
+  const PAID = 'Paid in parts:\n1,200 in May\n2,400 on June 12';
+  it.each([
+    ['quotes every field', `"id","note"\n"1","${PAID}"\n"2","x"\n`, PAID],
+    ['quotes all text', `"id","note"\n1,"${PAID}"\n7,"x"\n`, PAID],
+    ['has other values of two lines', `id,note\n${'5,"a\nb"\n'.repeat(2000)}1,"${PAID}"\n`, PAID],
+    ['counts on after it', 'nr,note\n1,"Schraube 4\n2,5 mm Bohrer 3"\n2,ok\n', 'Schraube 4\n2,5 mm Bohrer 3'],
+    [
+      'has keys of another shape',
+      'id,note\n1,"51.5\n52.1,0.3\n53.2,0.4\n54.0,1"\n',
+      '51.5\n52.1,0.3\n53.2,0.4\n54.0,1',
+    ],
+  ])('are not seen in a value of a file that %s', async (_name, text, note) => {
+    const { records, rejected, warnings } = await read(text);
+    expect([records.some((record) => record.note === note), rejected, warnings]).toEqual([true, [], []]);
+  });
+
+  it('are still found in a file that quotes well, where more speaks for rows', async () => {
+    expect(rejectedLines(await read(`"no"${STRAY.slice(2)}`))).toEqual([3]);
+  });
+
   it('are settled either way by the option', async () => {
     expect((await read(STRAY, { quotes: true })).records[1].part).toBe('Clamp,K2\n9,Écrou,K3\n10,Hose 6');
     expect((await read(STRAY, { quotes: false })).records[1].part).toBe('"Clamp');
