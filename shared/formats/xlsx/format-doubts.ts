@@ -1,3 +1,4 @@
+import type { Field } from '../fields/field.ts';
 import { momentUnder } from '../fields/read-date.ts';
 import { quoted } from '../quoted.ts';
 import type { Cursor, Table } from '../reading.ts';
@@ -29,7 +30,7 @@ export async function formatDoubts(
   const read = table.header.flatMap((name, index) => {
     if (tableRows.ignores(index)) return [];
     const own = merged.filter(({ left }) => left === index);
-    return new FormatEvidence(name, index, own, fields[index]?.kind === 'decimal');
+    return new FormatEvidence(name, index, own, fields[index]);
   });
   let seen = 0;
   for await (const rows of sheetRows(workbook, part, first)) {
@@ -45,6 +46,8 @@ class FormatEvidence {
   readonly index: number;
   readonly #name: string;
   readonly #currencies = new Poll<string>();
+  /** Absent where the field reads the sides. */
+  readonly #sides: Poll<string> | undefined;
   /** A date cell whose day could be a month, and a text that has one reading only. */
   #converted: Witness | undefined;
   #leftAsText: Witness | undefined;
@@ -57,18 +60,19 @@ class FormatEvidence {
   /** Whether the last digits of long numbers are known to be there, or not to matter. */
   #hasDigits: boolean;
 
-  /** @param isMeasure whether the column is read as a floating-point number */
-  constructor(name: string, index: number, merged: CellRange[], isMeasure: boolean) {
+  constructor(name: string, index: number, merged: CellRange[], field: Field<unknown> | undefined) {
     this.#name = `Column ${quoted(name)}`;
     this.index = index;
     this.#merged = merged;
-    this.#hasDigits = isMeasure;
+    this.#hasDigits = field?.kind === 'decimal';
+    this.#sides = field?.labels?.negative ? undefined : new Poll();
   }
 
   see(cell: Cell | undefined, format: NumberFormat | undefined, line: number): void {
     if (format?.kind === 'number' && format.currency) {
       this.#currencies.vote(format.currency, { line, text: format.currency });
     }
+    if (format?.kind === 'number' && format.side && cell) this.#sides?.vote(format.side, { line, text: format.side });
     if (cell === undefined || cell === '') return this.#seeBlank(line);
     if (typeof cell === 'number' ? Math.abs(cell) >= 1e15 : format) this.#seeLongNumber(cell, line);
     if (typeof cell !== 'string' || this.#isSound) return;
@@ -107,6 +111,13 @@ class FormatEvidence {
       doubts.push(
         `${this.#name} shows amounts in ${cited(usual.first)} and in ${cited(other.first)}. ` +
           'Only the numbers are read. Put the currency in a column of its own.',
+      );
+    }
+    const [side, otherSide] = this.#sides?.ranking ?? [];
+    if (side && otherSide) {
+      doubts.push(
+        `${this.#name} shows amounts as ${cited(side.first)} and as ${cited(otherSide.first)}. Only the numbers are ` +
+          'read. Read it with field.money(), and set the negative option of that field to "DR" or "CR".',
       );
     }
     if (this.#converted && this.#leftAsText && !this.#isSound) {

@@ -1,8 +1,10 @@
+import { splitLabel } from '../fields/labels.ts';
 import { splitCurrency } from '../fields/read-number.ts';
 
 /** What a cell's format says about the meaning of its number. */
 export type NumberFormat =
-  | { kind: 'number'; currency?: string }
+  /** The side is that of the numbers above zero. */
+  | { kind: 'number'; currency?: string; side?: 'DR' | 'CR' }
   | { kind: 'date' }
   /** An elapsed time counts hours past 24. */
   | { kind: 'time'; elapsed: boolean; fractions: boolean }
@@ -31,7 +33,17 @@ export function numberFormat(id: number, code: string | undefined): NumberFormat
     return { kind: 'time', elapsed: symbols.includes('['), fractions: /s\]?\.0/i.test(symbols) };
   }
   const widths = (code.match(SECTIONS) ?? []).map(widthOf);
-  return widths[0]?.digits ? { kind: 'padded', widths } : { kind: 'number', currency: currencyOf(code) };
+  return widths[0]?.digits
+    ? { kind: 'padded', widths }
+    : { kind: 'number', currency: currencyOf(code), side: sideOf(code) };
+}
+
+/** The second section of a format is for numbers below zero, and may be the only one with a label. */
+function sideOf(code: string): 'DR' | 'CR' | undefined {
+  const labelOf = (section: string) => splitLabel(section.replace(/\[[^\]]*\]|[_*].|["\\]/g, ''), false)?.label;
+  const [above, below] = (code.match(SECTIONS) ?? []).map(labelOf);
+  if (above === 'DR' || above === 'CR') return above;
+  return below === 'DR' ? 'CR' : below === 'CR' ? 'DR' : undefined;
 }
 
 /** Postcodes, phone numbers and the like: digits that start with a zero, with any marks between them. */

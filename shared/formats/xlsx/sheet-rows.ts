@@ -18,7 +18,15 @@ export interface RowMarks {
   zeros?: number[];
   /** Numbers with a fraction that are kept as text, since a double would change them. */
   long?: number[];
+  /** Numbers whose format calls them debits, or credits, when they are above zero. */
+  DR?: number[];
+  CR?: number[];
 }
+
+export const CELL_MARKS = ['errors', 'zeros', 'long', 'DR', 'CR'] as const;
+
+export const padded = (cells: Cell[], width: number): Cell[] =>
+  cells.length < width ? cells.concat(Array<Cell>(width - cells.length).fill('')) : cells;
 
 export interface SheetRow {
   line: number;
@@ -107,7 +115,7 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
   let formula: Attributes | undefined;
   let hasValue = false;
 
-  function mark(kind: 'errors' | 'zeros' | 'long'): void {
+  function mark(kind: (typeof CELL_MARKS)[number]): void {
     ((row.marks ??= {})[kind] ??= []).push(column);
   }
 
@@ -130,6 +138,7 @@ function rowReader(workbook: Workbook): (xml: string, line: number) => Omit<Shee
     const value = type === 'n' ? numberCell(text, format, workbook.counts1904) : textCell(text, type, workbook);
     if (value === '') return;
     if (type === 'n' && value === text && text.includes('.')) mark('long');
+    if (format?.kind === 'number' && format.side) mark(format.side);
     if (column >= LIMITS.columns) {
       throw new UnreadableFile(
         `Row ${row.line} has a value in column ${column + 1}; the limit is ${LIMITS.columns} columns.`,

@@ -52,7 +52,9 @@ export async function surveySheet(
     const { table, first = START, ...found } = surveyTable(rows, columns, options);
     const { counts1904 } = workbook;
     const formulas = await surveyFormulas(workbook, part, first);
-    const totals = findSheetTotals((await lastSheetRows(workbook, part)).map(({ cells }) => cells));
+    const below = rows.filter(({ line }) => line >= first.line).map(({ cells }) => cells);
+    const last = options.totalRows === 'keep' ? [] : (await lastSheetRows(workbook, part)).map(({ cells }) => cells);
+    const totals = findSheetTotals(last, rows.length < SAMPLE_ROWS ? below : undefined);
     const sheetTable: SheetTable = {
       ...table,
       width: table.header.length,

@@ -180,3 +180,24 @@ it('reads the zero of the accounting format in an export, and no other dash', as
   const csv = 'id,v\na," $1,200.00 "\nb, $-   \nc, -   \n';
   expect(await valuesOf(csv, field.money())).toEqual([120_000, 0]);
 });
+
+describe('debits and credits in number formats', () => {
+  const formats = withFormats('0.00" Dr"', '0.00\\ "Cr"', '#,##0.00" Dr";[Red]#,##0.00" Cr"');
+  const bookOf = (...cells) =>
+    workbookOf({ S: [['v'], ...cells.map(([value, style]) => [{ value, style }])] }, formats);
+  const amounts = async (book, options) => {
+    const { records, warnings } = await read(book, { schema: row({ v: field.money(options) }) });
+    return [records.map(({ v }) => v), warnings];
+  };
+
+  it('give the sign that the field says', async () => {
+    const book = bookOf([120, 1], [50, 2], [7, 3], [-8, 3]);
+    expect(await amounts(book, { negative: 'DR' })).toEqual([[-12000, 5000, -700, 800], []]);
+    expect(await amounts(book, { negative: 'CR' })).toEqual([[12000, -5000, 700, -800], []]);
+  });
+
+  it('get a warning without the option, unless the numbers have the signs', async () => {
+    expect((await amounts(bookOf([120, 1], [50, 2])))[1]).toEqual([expect.stringContaining('negative option')]);
+    expect(await amounts(bookOf([7, 3], [-8, 3]))).toEqual([[700, -800], []]);
+  });
+});
