@@ -108,7 +108,7 @@ async function* cut(
   limits: SegmentLimits,
 ): AsyncGenerator<Segment> {
   if (shape.format === 'empty') return;
-  if (shape.format === 'xlsx') return yield* cutSheet(file, shape.part, from ?? first, limits);
+  if (shape.format === 'xlsx') return yield* cutSheet(file, shape, from ?? first, limits);
 
   const framed = {
     content: upTo(contentOf(file, shape.gzip), shape.end),
