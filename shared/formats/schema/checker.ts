@@ -2,9 +2,13 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { toChecked, type Checked } from '../check-schema.ts';
 import type { Doubt } from '../../records/doubts.ts';
 import { Doubtful, Misfit, valueOf } from '../fields/convention.ts';
+import { dateTime } from '../fields/dates.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
 import type { Layout } from '../reading.ts';
 import type { Columns } from './columns.ts';
+import { withDatesRead } from './nested-dates.ts';
+
+const NESTED_DATE = dateTime();
 
 export type Checker = (value: unknown) => Checked | Promise<Checked>;
 
@@ -25,7 +29,8 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
     .filter((column) => column.foreign && (isTable || !column.foreign.isJsonType))
     .filter((column) => column.field !== undefined || column.foreign?.blank !== '')
     .map((column) => ({ ...column, convention: conventionOf(column.name) }));
-  if (foreign.length === 0) return (value) => toChecked(validate(value), value);
+  const nested = isTable ? [] : (columns?.list ?? []).filter((column) => column.foreign?.withDates);
+  if (foreign.length + nested.length === 0) return (value) => toChecked(validate(value), value);
 
   return (value) => {
     if (!isRecord(value)) return toChecked(validate(value), value);
@@ -41,7 +46,17 @@ export function checkerFor(schema: StandardSchemaV1, columns: Columns | undefine
       if (read instanceof Doubtful) doubts.push(read.about(name));
       record[name] = valueOf(read);
     }
-    return withDoubts(toChecked(validate(record), value), doubts);
+    const issues: StandardSchemaV1.Issue[] = [];
+    for (const { name, foreign: rule } of nested) {
+      if (!Object.hasOwn(record, name)) continue;
+      record[name] = withDatesRead(record[name], rule?.withDates, [name], (text, path) => {
+        const read = NESTED_DATE.read(text, given);
+        if (read instanceof Misfit) issues.push({ message: read.message, path });
+        if (read instanceof Doubtful) doubts.push(read.about(name));
+        return valueOf(read);
+      });
+    }
+    return withDoubts(toChecked(issues.length > 0 ? { issues } : validate(record), value), doubts);
   };
 }
 

@@ -4,6 +4,7 @@ import { dateTime } from '../fields/dates.ts';
 import { Field } from '../fields/field.ts';
 import { bigint, decimal } from '../fields/numbers.ts';
 import { isRecord, RowSchema } from '../fields/row.ts';
+import { hasDates } from './nested-dates.ts';
 import { nameZodInput, NOT_IN_JSON } from './zod-input.ts';
 
 export interface Column {
@@ -18,6 +19,8 @@ export interface Column {
     blank: '' | null | undefined;
     /** Whether JSON has its type, so that only a table's text needs `field`. */
     isJsonType: boolean;
+    /** Its JSON Schema, if there are dates further inside it. */
+    withDates?: unknown;
   };
 }
 
@@ -73,7 +76,8 @@ function foreignColumn(name: string, jsonSchema: unknown, optional: boolean): Co
   const field = another === undefined ? STAND_INS.get(type)?.() : undefined;
   // Coercion would make a zero of a blank.
   const blank = types.includes('null') ? null : optional || field ? undefined : '';
-  return { name, aliases: [], optional, field, foreign: { blank, isJsonType: !NOT_IN_JSON.has(type) } };
+  const withDates = !field && hasDates(jsonSchema) ? jsonSchema : undefined;
+  return { name, aliases: [], optional, field, foreign: { blank, isJsonType: !NOT_IN_JSON.has(type), withDates } };
 }
 
 function typesOf(jsonSchema: unknown): string[] {
@@ -86,6 +90,10 @@ function typesOf(jsonSchema: unknown): string[] {
 }
 
 function jsonSchemaOf(schema: StandardSchemaV1): Record<string, unknown> {
+  if (schema instanceof RowSchema) {
+    const members = Object.entries<StandardSchemaV1>(schema.shape);
+    return { properties: Object.fromEntries(members.map(([name, member]) => [name, jsonSchemaOf(member)])) };
+  }
   const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
   const libraryOptions = { unrepresentable: 'any', override: nameZodInput };
   try {
