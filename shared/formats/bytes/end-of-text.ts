@@ -6,7 +6,7 @@ const CTRL_Z = '\x1a';
 
 /**
  * Where the text ends, if the file goes on with the Ctrl-Z of DOS, or is filled up with those or with NULs.
- * Before a last line break such a character is part of a value, unless it has a DOS line to itself.
+ * An editor may have added a line break after the Ctrl-Z.
  */
 export function endOfText({ bytes, offset }: Tail, encoding: Encoding): number | undefined {
   const unit = unitBytes(encoding);
@@ -15,7 +15,7 @@ export function endOfText({ bytes, offset }: Tail, encoding: Encoding): number |
   if (isOdd && bytes.at(-1) !== CTRL_Z.charCodeAt(0)) return undefined;
 
   const view = viewOf(bytes, encoding);
-  let end = view.endsWith(`\n${CTRL_Z}\r\n`) ? view.length - 2 : view.length;
+  let end = view.length - (['\r\n', '\n', '\r'].find((mark) => view.endsWith(CTRL_Z + mark))?.length ?? 0);
   while (view[end - 1] === CTRL_Z || view[end - 1] === '\0') end -= 1;
   return end < view.length || isOdd ? offset + end * unit : undefined;
 }

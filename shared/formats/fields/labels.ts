@@ -37,7 +37,7 @@ const PERCENTAGE = new Misfit(
     'or to "points", for 15',
 );
 const NO_SIDE = new Misfit(
-  'either a debit or a credit could be below zero. Set the negative option of the field to "DR" or "CR"',
+  'either a debit or a credit could be below zero. Set the negative option of field.money() or field.decimal() to "DR" or "CR"',
 );
 const SIGNED_TWICE = new Misfit('expected either a minus sign or DR or CR, not both');
 const NO_PERCENT_SIGN = {

@@ -22,6 +22,8 @@ export function isPrintedDouble(text: string): boolean {
   const digits = digitsOf(text);
   if (digits === '' || digits.length > MOST_PRINTED) return false;
   const number = Number(text);
+  // Some programs cut off the rest of a long expansion, where others round it.
+  if (digits.length > PRINTED_DIGITS + 1 && digitsOf(number.toPrecision(MOST_PRINTED)).startsWith(digits)) return true;
   return digits === digitsOf(String(number)) || digits === digitsOf(number.toPrecision(digits.length));
 }
 

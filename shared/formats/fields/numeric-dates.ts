@@ -22,12 +22,19 @@ const COMPACT_DAY = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])$/;
 const FILLER = /^(?:0+|9{5,})(?:[.,]0+)?$/;
 /** YYMMDDhhmm, or the CYYMMDDhhmmss of IBM i. */
 const PACKED = /^(?:1\d|1[0-3]\d(?=\d{10}))(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])(?:[0-5]\d){1,2}$/;
+/** DDMMYYYYhh or MMDDYYYYhh. */
+const YEAR_THIRD = /^(?:1\d(?:0[1-9]|1[0-2])|1[0-2][0-3]\d)(?:19|20)\d\d(?:[01]\d|2[0-3])$/;
 
 const [FIRST_INSTANT, LAST_INSTANT] = [Date.parse('0001-01-01T00:00:00Z'), Date.parse('9999-12-31T23:59:59.999Z')];
 
 const UNSTATED = new Misfit(
   'expected a date. If the number stands for one, set the numericDates option to "serial", "julian", "unixSeconds" ' +
     'or "unixMilliseconds"',
+);
+
+const UNSPELLED = new Misfit(
+  'expected a date. If these are the digits of a day and a time, spell them out, as in 2026-03-14 09:30, with the ' +
+    'clean option of a field. If they are a Unix time, set the numericDates option',
 );
 
 const JUST_AFTER_1970 = {
@@ -57,7 +64,7 @@ export function numericMoment(text: string, convention: Convention): Moment | un
 /** Why a number is not read, where the option could read it. */
 export function numericMisfit(text: string, { numericDates }: Convention): Misfit | undefined {
   if (isFiller(text) || !/^-?(?:\d{5,7}|\d{9,13})(?:[.,]\d+)?$/.test(text)) return undefined;
-  if (numericDates === undefined) return UNSTATED;
+  if (numericDates === undefined) return COMPACT_DAY.test(text.slice(0, 8)) ? UNSPELLED : UNSTATED;
   return new Misfit(`expected a date, or a number that fits "${numericDates}", as the numericDates option says`);
 }
 
@@ -80,7 +87,8 @@ export function julianDay(text: string, firstYear?: number): Moment | undefined 
 export const isLikelyJulian = (text: string) => Number(text) < SERIAL_OF_2000 || Number(text) >= JULIAN_OF_1969;
 
 /** Whether the digits of a Unix time also spell a date and a time. */
-export const isPacked = (text: string) => (text.length === 10 || text.length === 13) && PACKED.test(text);
+export const isPacked = (text: string) =>
+  ((text.length === 10 || text.length === 13) && PACKED.test(text)) || YEAR_THIRD.test(text);
 
 function unixTime(text: string): Moment | undefined {
   const [, seconds, ...fractions] = UNIX.exec(text) ?? [];

@@ -16,7 +16,8 @@ type Outcome = { value: unknown; doubt?: Doubt } | { problem: string };
 
 const INTEGER = /^(-?\d{1,1000})(?:\.0+)?$/;
 const TOO_LONG = 'more digits than a JavaScript number holds';
-const KEEP = 'Set the longDecimals option to "text" to keep the digits as a string';
+const KEEP =
+  'To keep the digits, read it with field.exactDecimal(), or as a string with the longDecimals option "text"';
 
 /**
  * Puts a value in the place of each marked number of a row whose keys are matched. An integer becomes a bigint.
@@ -88,7 +89,7 @@ function byOption(token: string, place: string, { longDecimals }: JsonReading): 
   }
   if (longDecimals === 'round') return { value };
   const finding = `${place} has a number that is rounded, as it has ${TOO_LONG}`;
-  return { value, doubt: { finding, advice: `${KEEP}, or to "round" or "reject".` } };
+  return { value, doubt: { finding, advice: `Set the longDecimals option to "round" or "reject". ${KEEP}.` } };
 }
 
 function placeOf(path: KeyPath): string {

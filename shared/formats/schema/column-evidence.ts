@@ -20,7 +20,7 @@ export class ColumnEvidence {
   readonly currencies = new Poll<string>();
   readonly threeDigits: ThreeDigits;
   /** Serial dates as Julian dates, Unix times as the digits of a date, and a sheet's points as fractions. */
-  readonly julian = new RivalReading();
+  readonly julian = new RivalReading(1);
   readonly packed = new RivalReading();
   readonly fractions = new RivalReading();
   twoDigitYear: Witness | undefined;

@@ -56,7 +56,7 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
   if (missing.length > 0) {
     throw new UnreadableFile(
       `The file has no column ${missing.slice(0, 10).map(described).join(', no ')}. ` +
-        `Its header is ${quotedList(names)}. Rename the column, or give its name in the aliases of the field.`,
+        `Its header is ${quotedList(names)}. ${adviceOn(names, columns)}`,
     );
   }
   const rivals = spare.flatMap((name) => {
@@ -72,6 +72,17 @@ export function checkColumns(columns: Columns, names: string[]): string[] {
     ...absent.map((column) => `The file has no column ${described(column)}, which is optional.`),
     ...rivals,
   ].slice(0, 10);
+}
+
+/** A header that holds the wanted names, with a mark between them, was not split where it should be. */
+function adviceOn(names: string[], columns: Columns): string {
+  const marks = names.length === 1 ? (names[0]?.match(/[^\p{L}\p{N}\s_"]+/gu) ?? []) : [];
+  const mark = marks.find((between) => countMatches(columns, names[0]?.split(between) ?? []) > 0);
+  if (mark === undefined) return 'Rename the column, or give its name in the aliases of the field.';
+  const cure = /^[!-~]+$/.test(mark)
+    ? 'set the delimiter option to it'
+    : 'save the file with an ASCII delimiter instead';
+  return `If ${quoted(mark)} separates the fields, ${cure}.`;
 }
 
 function nearest(name: string, others: string[]): string {

@@ -5,6 +5,12 @@ export class RivalReading {
   #seen = 0;
   #fitting = 0;
   #first: Witness | undefined;
+  readonly #slips: number;
+
+  /** @param slips how many values may not fit, however short the column is */
+  constructor(slips = 0) {
+    this.#slips = slips;
+  }
 
   /** @param isLikely whether the other reading of this value, if it fits, is one that a file may well mean */
   see(witness: Witness, fits: boolean, isLikely = true): void {
@@ -15,6 +21,6 @@ export class RivalReading {
 
   /** A value to cite, if nine in ten fit: a few slips do not rule a reading out. */
   get witness(): Witness | undefined {
-    return this.#fitting >= this.#seen * 0.9 ? this.#first : undefined;
+    return this.#seen - this.#fitting <= Math.max(this.#slips, this.#seen / 10) ? this.#first : undefined;
   }
 }

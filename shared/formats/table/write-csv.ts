@@ -7,6 +7,8 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const SIGNED_NUMBER = /^[+-]\d[\d.,]*(?:e[+-]?\d+)?$/i;
 // Semicolons and tabs are quoted too: a spreadsheet that splits on them would otherwise start a new cell there.
 const NEEDS_QUOTES = /[",;\t\r\n]|^ | $|^\s+$/;
+/** At the end of a file, one that is not in quotes is the end-of-file mark. */
+const CTRL_Z = '\x1a';
 const AS_DETECTED: Dialect = { delimiter: ',', quotes: true, padded: false, wary: true };
 const LONE_SURROGATE = /\p{Cs}/u;
 
@@ -65,5 +67,5 @@ export function cellText(column: string, value: unknown): string {
 
 export function cellOf(text: string, guard: boolean): string {
   const inert = guard && FORMULA.test(text) && !SIGNED_NUMBER.test(text) ? `'${text}` : text;
-  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  return NEEDS_QUOTES.test(inert) || inert.endsWith(CTRL_Z) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -96,3 +96,10 @@ describe('the hint for a missing column', () => {
     await expect(refusal(name, 'InvoiceNo,date,ip')).rejects.toThrow(`no column "${name}". Its header`);
   });
 });
+
+describe('a header that no delimiter splits', () => {
+  it.each(['¦', '§'])('is refused with a word on the %s between its names', async (mark) => {
+    const schema = row({ id: field.text(), amount: field.money() });
+    await expect(read(`id${mark}amount\na${mark}5\n`, { schema })).rejects.toThrow(`If "${mark}" separates the fields`);
+  });
+});

@@ -138,6 +138,13 @@ describe('a JSON number of over 15 digits that a double passes for', () => {
 
 it('is an option of receive what becomes of long decimals', () => {
   const define = (longDecimals) => pipeline('p', (p) => p.receive({ longDecimals }).write('out', 'jsonl'));
-  expect(parsed(`{"a":${LONG}}`, undefined, define('text').stages[0].options).value).toEqual({ a: LONG });
+  expect(parsed(`{"a":${LONG}}`, undefined, define('text').stages[0].file.options).value).toEqual({ a: LONG });
   expect(() => define('keep')).toThrow('longDecimals must be');
+});
+
+describe('a double that is printed to twenty digits', () => {
+  it.each(['19.989999999999998436', '19.989999999999998437'])('is the amount that %s stands for', async (token) => {
+    const result = await read(`{"v":${token}}\n`, { schema: row({ v: field.money() }), name: 'file.jsonl' });
+    expect(result).toMatchObject({ records: [{ v: 1999 }], warnings: [] });
+  });
 });

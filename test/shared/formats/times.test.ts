@@ -74,9 +74,13 @@ describe('numbers for dates', () => {
     expect((await jsonColumn(field.date(), ['24045'])).warnings).toEqual(saying(/Julian/));
   });
 
+  it.each(['24046 24400', '99999 24000'])('warns of Julian dates in spite of one slip, in %s', async (others) => {
+    expect((await days(['24045', ...others.split(' ')])).warnings).toEqual(saying(/Julian/));
+  });
+
   it('has no doubt of recent serials, of those that are no Julian dates, or with the option', async () => {
     expect(await days(['46095'])).toEqual(clean('2026-03-14'));
-    expect(await days(['24045', '24500'])).toEqual(clean('1965-10-30', '1967-01-28'));
+    expect(await days(['24045', '24500', '24501'])).toEqual(clean('1965-10-30', '1967-01-28', '1967-01-29'));
     expect(await days(['24045', '2026-03-14', '2026-03-15'], { numericDates: 'serial' })).toEqual(
       clean('1965-10-30', '2026-03-14', '2026-03-15'),
     );
@@ -102,6 +106,8 @@ describe('numbers for dates', () => {
 
   it('needs the option for a Unix time that could be something else', async () => {
     expect((await times(['2026031409'])).reasons).toEqual(saying(/numericDates/));
+    expect((await times(['202402141030'])).reasons).toEqual(saying(/spell them out.*clean option/));
+    expect((await times(['1402202410'])).warnings).toEqual(saying(/digits of a date.*numericDates/));
     expect((await times(['1240214103000'])).warnings).toEqual(saying(/digits of a date.*numericDates/));
     expect(await times(['946684800', '-86400', '20260314'], { numericDates: 'unixSeconds' })).toEqual(
       clean(...utc('2000-01-01T00:00', '1969-12-31T00:00', '2026-03-14T00:00')),
