@@ -1,6 +1,7 @@
 import { isPromise, messageOf } from '../../records/errors.ts';
 import { damagedRow, decode } from '../bytes/decode.ts';
 import { lineFraming, Lines } from '../bytes/lines.ts';
+import { longLineRow } from '../bytes/long-line.ts';
 import type { TextHead } from '../bytes/text-head.ts';
 import type { LineReader } from '../format.ts';
 import { printable } from '../printable.ts';
@@ -14,6 +15,7 @@ export function parseLines(
   { encoding }: TextStorage,
   rowOf: (text: string, line: number) => Row,
 ): Row[] {
+  if (segment.meta?.isTooLong) return [longLineRow(segment, encoding)];
   const { text, damaged } = decode(segment.bytes, encoding);
   const lines = new Lines(text);
   const rows: Row[] = [];

@@ -7,6 +7,6 @@ type Sheet = Shape & { format: 'xlsx' };
 
 export const sheetReader: BuiltInReader = {
   survey: (file, { columns, options }) => surveySheet(file, columns, options),
-  cut: (file, { part }: Sheet, from, limits) => cutSheet(file, part, from, limits),
+  cut: cutSheet,
   parse: (segment, { table }: Sheet, { columns, options }) => parseSheet(segment, table, columns, options),
 };
