@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { toJsonLines, unbalanced } from '../../support/results.ts';
+import { keyFlaws, receivedBy } from './deliveries.ts';
 import { APPROVER, keyOf, REASONS, shown } from './rules.ts';
 
 export const NO_PROBLEMS = { lost: [], doubled: [], hung: [], differences: [] };
@@ -22,22 +23,9 @@ function flawsOf({ report, failed = [], rejected = [] }) {
   ].map((flaw) => `revision ${report.revision}: ${flaw}`);
 }
 
-/**
- * What a receiver that skips repeated idempotency keys has of a sink's last computation. A redrive computes a gather
- * again only when a record failed before it, so that may be any revision.
- */
-function receivedBy(name, { deliveries, revisions }, wanted) {
-  const own = deliveries.filter(({ sink }) => sink === name);
-  const latest = wanted.length === 0 ? revisions.length : Math.max(...own.map(({ revision }) => revision));
-  const firsts = new Map();
-  for (const { revision, idempotencyKey, value } of own) {
-    if (revision === latest && !firsts.has(idempotencyKey)) firsts.set(idempotencyKey, value);
-  }
-  return [...firsts.values()];
-}
-
 function sinkFlaws(node, received, wanted, { stages }) {
   const { kind, name, size } = node;
+  if (kind === 'sink') return [];
   if (kind !== 'timedBatch') {
     const byKey = (records) => (node.keys ? records.toSorted((a, b) => keyOf(node, a) - keyOf(node, b)) : records);
     return shown(byKey(received)) === shown(byKey(wanted)) ? [] : [`${name} got its records in another order`];
@@ -82,7 +70,7 @@ export function compare({ nodes }, seen, expected) {
   const last = revisions.at(-1);
   const sinks = nodes
     .filter(({ name }) => name in expected.sunk)
-    .map((node) => [node, receivedBy(node.name, seen, expected.sunk[node.name])]);
+    .map((node) => [node, receivedBy(node, nodes, seen, expected.sunk[node.name])]);
   const lists = [
     ...Object.entries({ ...expected.outputs, rejected: expected.rejected }).map(([name, wanted]) => [
       name,
@@ -119,6 +107,7 @@ export function compare({ nodes }, seen, expected) {
     doubled: overLists((wanted, got) => surplus(got, wanted)),
     differences: [
       ...revisions.flatMap(flawsOf),
+      ...keyFlaws(seen.deliveries, expected.sunk),
       ...sinks.flatMap(([node, received]) => sinkFlaws(node, received, expected.sunk[node.name], last.report)),
       ...Object.entries(expected.summaries)
         .filter(([name, wanted]) => !isDeepStrictEqual(summaries[name], wanted))

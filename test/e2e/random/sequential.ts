@@ -1,7 +1,7 @@
 import { APPROVER, hashOf, isRefused, keyOf, mapped, partsOf, picks, REASONS, stamped } from './rules.ts';
 
 const REFUSED = `Refused by ${APPROVER}.`;
-const SINKS = ['timedBatch', 'ordered', 'orderedByKey'];
+const SINKS = ['sink', 'timedBatch', 'ordered', 'orderedByKey'];
 
 /** The stages of a node that the report counts. The sink of a timed batch is left out, since the clock decides its counts. */
 function stagesOf({ kind, name, branches = {} }) {
@@ -83,7 +83,7 @@ export function computeInSequence({ nodes }, rows) {
       else if (isRefused(record)) reject(name, REFUSED, record);
       else leave(node, record);
     }
-    if (kind !== 'reduce' && (kind in gathers || SINKS.includes(kind))) run.met.push('gathered');
+    if (!['reduce', 'sink'].includes(kind) && (kind in gathers || SINKS.includes(kind))) run.met.push('gathered');
     return true;
   }
 
