@@ -1,6 +1,7 @@
 import { CopyObjectCommand, DeleteObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterEach, describe, expect, it } from 'vitest';
 import { runIdOf } from '../../shared/ledger/parcel.ts';
+import { valueWritten } from '../support/ledger-calls.ts';
 import { all, range, toJsonLines } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';
 
@@ -9,7 +10,7 @@ const stack = usePipeline('test/e2e/pipelines/puppet.ts');
 const rows = (count, extra = {}) => range(count).map((id) => ({ id, ...extra }));
 const isDelivery = (call, stage) => call.caller === 'trigger' && call.stage === stage;
 const parcelOf = (call) => JSON.parse(call.input.Records[0].body).parcel;
-const isCommit = (call, stage) => call.stage === stage && call.json.includes(':new_commit');
+const isCommit = (call, stage) => call.stage === stage && valueWritten(call, 'commit');
 const sendRaw = (stage, body) =>
   stack.client.services.queues.sendTo(stack.client.services.queues.urlOf(stage), [{ body }]);
 
@@ -123,7 +124,7 @@ describe('a function that dies', () => {
     ],
     [
       'between two levels of the ledger',
-      (call) => call.stage === 'check' && call.json.includes(':new_marks'),
+      (call) => call.stage === 'check' && valueWritten(call, 'marks'),
       'kill-after',
       1,
     ],

@@ -5,6 +5,7 @@ import { readAssembly } from '../../infra/local/template/assembly.ts';
 import { Stack } from '../../infra/local/template/stack.ts';
 import { parcelKey } from '../../shared/ledger/items/parcels.ts';
 import { METRIC_NAMESPACE } from '../../shared/ledger/metrics.ts';
+import { valueWritten } from '../support/ledger-calls.ts';
 import { all, range, toJsonLines } from '../support/results.ts';
 import { eventually, usePipeline } from '../support/use-pipeline.ts';
 
@@ -168,7 +169,7 @@ describe('the watcher', () => {
     const before = valuesOf('StalledRuns').length;
     const runId = await stack.start(rows(2));
     intercept(({ input, json }) => {
-      const look = json.includes(runId) && input.ExpressionAttributeValues?.[':new_watch']?.M;
+      const look = json.includes(runId) && valueWritten({ input }, 'watch')?.M;
       if (look) looks.push({ tick: Number(look.tick.N), idleTicks: Number(look.idleTicks.N) });
     });
     await eventually(() => expect(valuesOf('StalledRuns').slice(before)).toContain(1));

@@ -97,14 +97,15 @@ export async function inferSchema(file: SourceFile, given: ReadOptions): Promise
 
     // It settles conventions on fewer rows than were profiled, and rejects what is first ambiguous after those.
     const profiles = profile.columns.filter((column) => asked.some(({ name }) => name === column.name));
-    const late = profiles.find(
-      (column) =>
-        column.ambiguous[option] &&
-        (options[option] ?? conventionOf(column, judged.conventions)?.[option]) === undefined,
-    );
-    if (!late) continue;
     // The option holds for the whole file, so any of its columns can settle it.
     const forAll = fitting(profiles, choices);
+    const late = profiles.find((column) => {
+      const settled = conventionOf(column, judged.conventions)?.[option];
+      // The reader can take `1,500` for thousands by its column's type, which here is itself a guess.
+      const isOpen = settled === undefined || (settled === '.' && forAll.length > 1);
+      return column.ambiguous[option] && options[option] === undefined && isOpen;
+    });
+    if (!late) continue;
     const left = forAll.length > 0 ? forAll : fitting([late], choices);
     if (left.length === 1) Object.assign(options, left[0]);
     else guess(question, `Column ${quoted(late.name)} has ${cited(late.ambiguous[option]!)}, and no value settles it.`);
