@@ -66,7 +66,8 @@ export class StreamEnds<out T> {
   }
 
   /**
-   * Hands records to your code in batches, at least once. To fail some, give an array with an `Error` in their places.
+   * Hands records to your code in batches, at least once. To fail some, give an array with an `Error` in their places,
+   * or what `Promise.allSettled` gives.
    *
    * @example
    * orders.sinkBatch('push', (batch, { signal }) => api.putAll(batch, signal), { size: { min: 10, max: 500 } })

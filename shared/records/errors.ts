@@ -97,3 +97,9 @@ export function isTooLong(error: unknown): boolean {
   const isOfNode = 'code' in error && (error.code === 'ERR_STRING_TOO_LONG' || error.code === 'ERR_BUFFER_TOO_LARGE');
   return isOfNode || (error instanceof RangeError && error.message === 'Invalid string length');
 }
+
+/** A failure that `Promise.allSettled` reports must not pass for a delivery. Any other result stays as it is. */
+export function unsettled(result: Partial<PromiseRejectedResult> | undefined): unknown {
+  if (result?.status !== 'rejected' || !('reason' in result)) return result;
+  return result.reason instanceof Error ? result.reason : new Error(messageOf(result.reason));
+}

@@ -12,7 +12,7 @@ import {
   requireText,
   wholeNumber,
 } from '../../graph/definition-error.ts';
-import { messageOf, Rejection } from '../../records/errors.ts';
+import { messageOf, Rejection, unsettled } from '../../records/errors.ts';
 import { batchingOf } from '../../steps/kinds/batch.ts';
 import type { RetryOptions, StepOptions } from '../../steps/policy.ts';
 import type { Attempt } from '../../steps/running/attempt.ts';
@@ -112,12 +112,6 @@ function delivering(stage: string, destination: Destination<unknown>): Step {
     return items.map((item) => (item instanceof Error ? item : results.shift()));
   }
   return { kind: name, needs, batching: batchingOf(stage, { size }), call, conclude: (_, record) => record };
-}
-
-/** A failure that `Promise.allSettled` reports must not pass for a delivery. */
-function unsettled(result: Partial<PromiseRejectedResult> | undefined): unknown {
-  if (result?.status !== 'rejected' || !('reason' in result)) return result;
-  return result.reason instanceof Error ? result.reason : new Error(messageOf(result.reason));
 }
 
 export interface TableOptions<T> extends EndOptions<T>, TableKeys<T> {

@@ -144,3 +144,14 @@ it('shows why a fetch failed, also inside an error of your own', async () => {
     'Step "map-1": No price. (fetch failed) (read ECONNRESET)',
   ]);
 });
+
+it('takes a rejected result of allSettled for its reason, in a batch sink', async () => {
+  const reasons = { 2: new Error('Down.'), 3: new Rejection('Bad.') };
+  const push = (batch) => Promise.allSettled(batch.map(async (id) => id in reasons && raise(reasons[id])));
+  const { sunk, failed, rejected } = await throughStream([1, 2, 3, 4], (all) => all.sinkBatch('push', push));
+  expect([sunk.push, failed, rejected]).toMatchObject([
+    [1, 4],
+    [{ record: 2, reason: 'Sink "push": Down.' }],
+    [{ record: 3, reason: 'Bad.' }],
+  ]);
+});
