@@ -2,9 +2,11 @@ import type { Node } from '../../../shared/ledger/items/parcels.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { inOrder } from '../../../shared/records/entry.ts';
+import { messageOf, Rejection } from '../../../shared/records/errors.ts';
 import { checkedKey, keyId, keyIfAny, type KeyId } from '../../../shared/records/keys.ts';
 import { Deferral, type Attempt } from '../../../shared/steps/running/attempt.ts';
 import type { RunStep } from '../../../shared/steps/running/with-policy.ts';
+import { Verdict } from '../../../shared/steps/step.ts';
 import { plainWork, type Work } from '../parcels/deliver.ts';
 import type { Runtime } from '../runtime.ts';
 
@@ -20,7 +22,13 @@ function inOrderOfKey(run: RunStep, keyOf: (record: never) => unknown, failed: I
   const held = new Map<KeyId, Error>([...failed].map((key) => [key, new Error(BEHIND_A_FAILURE)]));
 
   return async (record: unknown, attempt: Attempt) => {
-    const key = keyId(checkedKey(keyOf(record as never)));
+    let key: KeyId;
+    try {
+      key = keyId(checkedKey(keyOf(record as never)));
+    } catch (error) {
+      if (error instanceof Rejection) return new Verdict({ kind: 'rejected', reason: messageOf(error) });
+      throw error;
+    }
     if (held.has(key)) throw held.get(key);
     try {
       return await run(record, attempt);

@@ -98,6 +98,7 @@ export function withPolicy(named: NamedStep, guards: Guard[] = []): RunStep {
     try {
       attempt.identify(`${keyed.name}/${identityText(keyed.identityOf(record))}`);
     } catch (error) {
+      if (error instanceof Rejection) return rejected(error, new Held(record, false, attempt));
       const reason = `It has no idempotency key: ${messageOf(error)}`;
       throw new StepFailure(titleOf(named, attempt), reason, named.onError === 'fail-run');
     }

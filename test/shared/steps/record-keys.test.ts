@@ -1,4 +1,4 @@
-import { pipeline, validate } from 'millrace';
+import { pipeline, Rejection, validate } from 'millrace';
 import { describe, expect, it } from 'vitest';
 import { raise, throughSteps, throughStream } from '../../support/one-stage.ts';
 
@@ -70,4 +70,15 @@ describe('an idempotency key from the record', () => {
     const { errors } = validate(() => pipeline('one', (p) => p.read().stage('pay', twice).discard('done')));
     expect(errors).toEqual([expect.stringContaining('Give the newer one a name.')]);
   });
+});
+
+it.each([
+  ['an idempotency key', (key) => ({ policy: { idempotencyKey: key } })],
+  ['the key of an ordered sink', (key) => ({ ordered: key })],
+])('rejects a record when the function for %s throws a Rejection', async (_, optionsWith) => {
+  const options = optionsWith(({ id }) => id ?? raise(new Rejection('No ID.')));
+  const { status, sunk, rejected } = await throughStream(withIds(1, null, 3), (all) =>
+    all.sink('bill', () => undefined, options),
+  );
+  expect([status, sunk.bill, rejected]).toMatchObject(['succeeded', withIds(1, 3), [{ line: 2, reason: 'No ID.' }]]);
 });
