@@ -1,5 +1,5 @@
 import { portsOf, stagesAfter } from '../graph/edges.ts';
-import { leadsToEffect } from '../stages/effects.ts';
+import { effectsDespiteGaps } from '../stages/effects.ts';
 import type { Stage } from '../stages/primitives.ts';
 import type { Pipeline } from './pipeline.ts';
 
@@ -36,16 +36,36 @@ export function incompleteTotal(stage: Stage, pipeline: Pipeline): string[] {
   const { accept, tolerance } = pipeline.settings;
   const isStrict = tolerance?.count === 0 || tolerance?.share === 0;
   if (stage.primitive !== 'gather' || !stage.gather.makesWholes) return [];
-  if (isStrict || accept.includes('incomplete-totals') || !leadsToEffect(stage, pipeline)) return [];
+  const effects = effectsDespiteGaps(stage, pipeline);
+  if (isStrict || accept.includes('incomplete-totals') || effects.length === 0) return [];
 
   // A source rejects its bad rows, and no redrive brings those back.
   const failing = stagesBefore(stage, pipeline).findLast(({ primitive }) => primitive !== 'source');
   if (!failing) return [];
   return [
     `when a record fails in "${failing.name}", an effect gets an incomplete total or group, and after a redrive the whole one ` +
-      "under another idempotency key. Give the pipeline tolerance: { count: 0 }, or accept: ['incomplete-totals'] if " +
-      'the later one replaces the earlier.',
+      keysAndAdvice(effects),
   ];
+}
+
+/** For the report of a run in which a gather has made its records without one that failed before it or in it. */
+export function madeWithoutFailed(stage: Stage, pipeline: Pipeline): string[] {
+  if (stage.primitive !== 'gather' || pipeline.settings.accept.includes('incomplete-totals')) return [];
+  const effects = effectsDespiteGaps(stage, pipeline);
+  if (!(stage.gather.makesWholes ?? stage.gather.mayMakeWholes) || effects.length === 0) return [];
+  return [
+    `Stage "${stage.name}" went on to an effect without records that failed. A redrive delivers each result that they change ` +
+      keysAndAdvice(effects),
+  ];
+}
+
+function keysAndAdvice(effects: Stage[]): string {
+  const advice = "Give the pipeline tolerance: { count: 0 }, or accept: ['incomplete-totals'] if";
+  const keyed = effects.find(({ steps }) => steps.some((step) => step.keyed));
+  return keyed
+    ? `under the idempotencyKey of "${keyed.name}". If that stays the same, the receiver takes it for a repeat. ` +
+        `${advice} that key changes with the result, and the later one replaces the earlier.`
+    : `under another idempotency key. ${advice} the later one replaces the earlier.`;
 }
 
 /** A merge hangs one consumer on the port of each of its streams. */

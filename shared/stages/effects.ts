@@ -15,6 +15,15 @@ export function leadsToEffect(stage: Stage, graph: Graph): boolean {
   return [stage, ...stagesAfter(stage, graph)].some(hasEffect);
 }
 
+/** Nothing that such a stage does lasts for as long as a record before it has failed. */
+const waitsForRedrive = (stage: Stage) =>
+  stage.primitive === 'gather' && (stage.gather.waitsForGaps === true || stage.transaction !== undefined);
+
+/** The stages with effects that get what this one makes, even when a record that it lacks has failed. */
+export function effectsDespiteGaps(stage: Stage, graph: Graph): Stage[] {
+  return [stage, ...stagesAfter(stage, graph)].filter((each) => hasEffect(each) && !waitsForRedrive(each));
+}
+
 const waitsForAll = (stage: Stage) => stage.primitive === 'gather' && !stage.gather.eager;
 
 /** The stages that have effects while a stage before them can still reject other records. */

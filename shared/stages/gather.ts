@@ -99,6 +99,8 @@ export interface Gather {
   computes?: boolean;
   /** Each record that it gives passes for all the records of a key, even when one of those has failed before it. */
   makesWholes?: boolean;
+  /** Only its code knows whether it does, so the report warns of it and `check` does not. */
+  mayMakeWholes?: boolean;
   /** It is cut before all its input is there. */
   eager?: boolean;
   /** Its slices go one after another, and a record that waits or fails holds back the later ones with its key. */

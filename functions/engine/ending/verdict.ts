@@ -1,5 +1,7 @@
 import type { Stop } from '../../../shared/ledger/messages.ts';
 import type { Tally } from '../../../shared/ledger/tally.ts';
+import { madeWithoutFailed } from '../../../shared/pipeline/partial-input.ts';
+import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import type { Report } from '../../../shared/records/report.ts';
 import { earlyEffects, leadsToEffect } from '../../../shared/stages/effects.ts';
 import type { Graph } from '../../../shared/stages/primitives.ts';
@@ -30,6 +32,7 @@ export async function finalReport(
     ...report.warnings,
     ...[...tally.unfinished].map((feed) => unfinishedWarning(feed, tally, untaken.get(feed))),
     ...gapWarnings(tally, runtime.pipeline),
+    ...incompleteWarnings(report, tally, runtime.pipeline),
     ...(excess === undefined ? [] : earlyWarnings(report, runtime.pipeline)),
   ];
   return { ...report, status, warnings, error: error ?? null, endedAt: new Date().toISOString() };
@@ -52,6 +55,14 @@ function gapWarnings({ gaps, unfinished }: Tally, graph: Graph): string[] {
   return graph.stages.flatMap((stage) => {
     const warning = stage.primitive === 'gather' && leadsToEffect(stage, graph) && stage.gather.gapWarning;
     return warning && gaps.has(stage.name) && !unfinished.has(stage.name) ? [warning] : [];
+  });
+}
+
+function incompleteWarnings({ stages }: Report, { gaps, unfinished }: Tally, pipeline: Pipeline): string[] {
+  return pipeline.stages.flatMap((stage) => {
+    const { out = 0, failed = 0 } = stages[stage.name] ?? {};
+    const lacksSome = gaps.has(stage.name) || failed > 0;
+    return lacksSome && out > 0 && !unfinished.has(stage.name) ? madeWithoutFailed(stage, pipeline) : [];
   });
 }
 

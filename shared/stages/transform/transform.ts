@@ -57,6 +57,7 @@ export function transformStage(name: string, transform: Transform<never, unknown
     role: 'regroups',
     manner: 'transform',
     computes: true,
+    mayMakeWholes: true,
     cut,
   });
   const warnings = (graph: Graph) =>

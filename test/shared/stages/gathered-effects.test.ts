@@ -1,6 +1,7 @@
 import { pipeline, validate } from 'millrace';
 import { runPipeline } from 'millrace/testing';
 import { describe, expect, it } from 'vitest';
+import { raise } from '../../support/one-stage.ts';
 import { range } from '../../support/results.ts';
 
 const rows = range(5, 0).map((id) => ({ id }));
@@ -84,4 +85,45 @@ it('warns that a redrive will shift the batches that an effect has got', async (
   const posted = (pairs) => pairs.sink('post', ignore);
   expect(await warningsOf(1, posted)).toEqual([expect.stringMatching(/^Stage "pairs" .* new idempotency keys/)]);
   expect([await warningsOf(-1, posted), await warningsOf(1, (pairs) => pairs.write('out', 'jsonl'))]).toEqual([[], []]);
+});
+
+describe('results that lack a record which failed', () => {
+  const down = (row) => (row.id === 1 ? raise(new Error('Down.')) : row);
+  const priced = (s) => s.stage('price', (steps) => steps.map(down));
+  const count = { initial: () => 0, add: (n) => n + 1, combine: (a, b) => a + b };
+  const summed = (s) => priced(s).reduce('sum', count);
+  const failingInAdd = (s) => s.reduce('sum', { ...count, add: (n, row) => down(row) && n + 1 });
+  const transformed = (s) => priced(s).transform('sum', counted, { onError: 'fail-run' });
+
+  async function warningsOf(build, options = {}) {
+    const defined = pipeline('test', options, (p) => build(p.read()));
+    return { check: validate(defined).warnings, report: (await runPipeline(defined, rows)).report.warnings };
+  }
+
+  it.each([
+    ['before a reduce', summed],
+    ['in a reduce', failingInAdd],
+    ['before a generator', transformed],
+  ])('are named in the report when it failed %s, unless that is accepted', async (_, gather) => {
+    const paid = (s) => gather(s).sink('pay', ignore);
+    expect((await warningsOf(paid)).report).toEqual([expect.stringMatching(/^Stage "sum" .* another idempotency key/)]);
+    expect((await warningsOf(paid, { accept: ['incomplete-totals'] })).report).toEqual([]);
+    expect((await warningsOf((s) => gather(s).write('out', 'jsonl'))).report).toEqual([]);
+  });
+
+  it('are not said to get another key from a sink that has its own', async () => {
+    const warning = [expect.stringMatching(/under the idempotencyKey of "pay"\. .* for a repeat/)];
+    const paid = (s) => summed(s).sink('pay', ignore, { policy: { idempotencyKey: () => 'all' } });
+    expect(await warningsOf(paid)).toEqual({ check: warning, report: warning });
+  });
+
+  it.each([summed, failingInAdd])('are kept by no transaction, and no sink that waits (%#)', async (gather) => {
+    const acts = [];
+    const act = () => void acts.push('act');
+    const committed = (s) => gather(s).to('load', { name: 'db', deliver: ignore, commit: act });
+    const waiting = (s) => gather(s).sink('pay', act, { ordered: true, onGap: 'wait' });
+    expect(await warningsOf(committed)).toEqual({ check: [], report: [] });
+    expect(await warningsOf(waiting)).toEqual({ check: [], report: [expect.stringContaining('"pay" was held back')] });
+    expect(acts).toEqual([]);
+  });
 });
