@@ -15,7 +15,8 @@ import type { UploadInfo } from '../steps/resource.ts';
 
 /**
  * A run fails when its bad source rows are past either limit. A row is bad when anything that it was split or grouped
- * into is rejected or has failed. No effect or approval behind a gather starts in a run that is already past it.
+ * into is rejected or has failed, but the result of a `reduce` counts as one row. A gather that leads to an effect or an
+ * approval passes nothing on in a run that is already past it. Any other effect acts on records as they come.
  */
 export interface Tolerance {
   count?: number;
@@ -32,7 +33,7 @@ export interface PipelineOptions {
    * @default one attempt, and an error fails the record
    */
   defaults?: Policy;
-  /** @default a run fails only when every record is rejected */
+  /** @default bad rows fail a run only when every row is rejected and nothing got to an output or a sink */
   tolerance?: Tolerance;
   /**
    * The most records in a parcel.

@@ -32,8 +32,8 @@ export interface StepContext<Uses = unknown> {
   /** The resources and run context that the stage names under `uses`. */
   readonly uses: Uses;
   /**
-   * The same on every retry and redrive. It is unique to this run, record and step, unless the step's option
-   * `idempotencyKey` takes it from the record.
+   * The same on every retry and redrive, unless a gather makes a different record. It is unique to this run, record
+   * and step, unless the step's option `idempotencyKey` takes it from the record.
    */
   readonly idempotencyKey: string;
   /** Where the record starts in its file; null for the result of a reduce. */
