@@ -61,7 +61,9 @@ function gapWarnings({ gaps, unfinished }: Tally, graph: Graph): string[] {
 function incompleteWarnings({ stages }: Report, { gaps, unfinished }: Tally, pipeline: Pipeline): string[] {
   return pipeline.stages.flatMap((stage) => {
     const { out = 0, failed = 0 } = stages[stage.name] ?? {};
-    const lacksSome = gaps.has(stage.name) || failed > 0;
+    // A transform has its own warning for a record that it throws on.
+    const failedHere = failed > 0 && stage.primitive === 'gather' && stage.gather.makesWholes;
+    const lacksSome = gaps.has(stage.name) || failedHere;
     return lacksSome && out > 0 && !unfinished.has(stage.name) ? madeWithoutFailed(stage, pipeline) : [];
   });
 }
