@@ -37,7 +37,7 @@ describe('deliver', () => {
     ['one error for all', () => new Error('Down.'), [1, 2, 3]],
   ])('fails what it reports with %s', async (_, deliver, lines) => {
     const { status, failed } = await run({ deliver });
-    expect([status, reasons(failed)]).toEqual(['partial', lines.map((line) => [line, 'Step "erp-1": Down.'])]);
+    expect([status, reasons(failed)]).toEqual(['partial', lines.map((line) => [line, 'Sink "booked": Down.'])]);
   });
 
   it('fails a batch that it gives too few results for', async () => {
@@ -49,7 +49,7 @@ describe('deliver', () => {
     'is not sent an unfit item again, with the policy %j',
     async (policy) => {
       const deliver = vi.fn((ids) => ids.map((id) => id === 2 && new Unfit('Too long.')));
-      expect(reasons((await run({ deliver }, { policy })).failed)).toEqual([[2, 'Step "erp-1": Too long.']]);
+      expect(reasons((await run({ deliver }, { policy })).failed)).toEqual([[2, 'Sink "booked": Too long.']]);
       expect(deliver).toHaveBeenCalledOnce();
     },
   );
