@@ -27,6 +27,8 @@ export class Tally {
   readonly badRows = new BadRows();
   /** Whether anything that came of a source row got to an output or the end of a sink. */
   arrived = false;
+  /** Whether a record was filtered behind a gather, where it can stand for any number of source rows. */
+  filteredBehindGather = false;
   /** The feeds that source rows got to. Any other makes its records of nothing, as a reduce does its initial total. */
   readonly #reached: Set<string>;
   #openParcels = 0;
@@ -165,6 +167,7 @@ export class Tally {
 
   #add(feed: Feed, { head, nodes, current }: Slice): void {
     for (const { commit, revision } of nodes) {
+      if (commit.counts.filtered > 0 && feed.name !== this.source) this.filteredBehindGather = true;
       const redriven = revision < head.revision ? commit.counts.failed : 0;
       this.#count(commit.stage, {
         ...commit.counts,

@@ -26,7 +26,8 @@ export async function pastTolerance(
   }
 
   const { count = Infinity, share = Infinity } = tolerance;
-  const found = allLost ? read : await badRows.count(work);
+  const unfiltered = nothingCameThrough && !tally.filteredBehindGather ? read - tally.total('filtered') : 0;
+  const found = allLost ? read : Math.max(unfiltered, await badRows.count(work));
   const bad = Math.min(found, Math.max(read, 1));
   const counted = `${bad} of ${read} records were rejected or failed`;
   if (bad > count) return `${counted}, and the tolerance is ${count}.`;

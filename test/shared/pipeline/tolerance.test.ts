@@ -63,6 +63,16 @@ describe('a tolerance is about source rows', () => {
           seventh,
         ),
     ],
+    'every total, after a filter': [
+      99,
+      (s) =>
+        rejecting(
+          s
+            .stage('drop', (steps) => steps.filter((row) => !seventh(row), 'unwanted'))
+            .reduce('sum', { ...COUNT, key: ({ id }) => id % 3 }),
+          always,
+        ),
+    ],
     'the only total': [100, (s) => rejecting(s.reduce('sum', COUNT), always)],
   };
 
