@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { NO_ROOT, rowNumber, type RootPlace } from '../records/source-rows.ts';
+import { countOf, NO_ROOT, rowNumber, type RootPlace } from '../records/source-rows.ts';
 import type { Span } from '../services/objects.ts';
 import type { Blamed, Stored } from './commit.ts';
 import type { Node } from './items/parcels.ts';
@@ -30,8 +30,10 @@ export class BadRows {
       },
       { concurrency: READS_AT_ONCE },
     );
+    const all = parts.flat();
+    const folded = countOf(all.filter((rows) => typeof rows !== 'number'));
     // A Set has room for fewer rows than a file can have.
-    const sorted = Float64Array.from(parts.flat()).sort();
-    return sorted.reduce((sum, row, index) => sum + Number(row !== sorted[index - 1]), this.#unnamed);
+    const sorted = Float64Array.from(all.filter((row) => typeof row === 'number')).sort();
+    return sorted.reduce((sum, row, index) => sum + Number(row !== sorted[index - 1]), this.#unnamed + folded);
   }
 }

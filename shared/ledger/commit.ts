@@ -1,6 +1,7 @@
 import type { CountedDoubt } from '../records/doubts.ts';
 import type { Entry, Position } from '../records/entry.ts';
 import type { Counts, TableVersion } from '../records/report.ts';
+import type { FoldedRows } from '../records/source-rows.ts';
 import type { Span } from '../services/objects.ts';
 import type { Measured } from '../steps/step-metrics.ts';
 import type { Contents, Label } from './parcel.ts';
@@ -38,7 +39,7 @@ export interface Effort {
 /** The source rows of some records: by their rows in the root parcel, or as they carried them. */
 export interface Blamed {
   rows: number[];
-  sources: number[];
+  sources: (number | FoldedRows)[];
 }
 
 /** Why a gather passed no more records on. A redrive computes it again. */

@@ -1,8 +1,11 @@
 // A tolerance is about source rows. Until a record meets a gather, its place in its root parcel says which row it came
 // of. Behind one, and only in a pipeline with a tolerance, it carries that along.
 
-/** The number of one source row, or for a group those of each member. */
-export type SourceRows = number | SourceRows[];
+/** The rows that went into a total, which are too many to name: how many they are, and then the total's own name. */
+export type FoldedRows = `${number} ${string}`;
+
+/** The number of one source row, those of a total, or for a group those of each member. */
+export type SourceRows = number | FoldedRows | SourceRows[];
 
 /** A root parcel's place among all of a run. */
 export type RootPlace = [feed: number, slice: number, root: number];
@@ -12,13 +15,18 @@ const ROOM = { slices: 2 ** 12, roots: 2 ** 8, rows: 2 ** 20 };
 /** For the records that a gather sets aside, which are in no root parcel. */
 export const NO_ROOT = ROOM.roots - 1;
 
-/** Unique in a run. A record that a gather made of no row in particular, such as a total, is a row of its own. */
+/** Unique in a run. A record that a gather made of no row in particular is a row of its own. */
 export function rowNumber([feed, slice, root]: RootPlace, row: number): number {
   return ((feed * ROOM.slices + slice) * ROOM.roots + root) * ROOM.rows + row;
 }
 
-export function rowsIn(rows: SourceRows): number[] {
-  return typeof rows === 'number' ? [rows] : rows.flatMap(rowsIn);
+export function rowsIn(rows: SourceRows): (number | FoldedRows)[] {
+  return Array.isArray(rows) ? rows.flatMap(rowsIn) : [rows];
+}
+
+export function countOf(rows: SourceRows): number {
+  if (!Array.isArray(rows)) return typeof rows === 'number' ? 1 : Number.parseInt(rows, 10);
+  return [...new Set(rowsIn(rows))].reduce<number>((sum, one) => sum + countOf(one), 0);
 }
 
 export function rowsOfGroup(members: { sources?: SourceRows | undefined }[]): SourceRows | undefined {

@@ -110,7 +110,7 @@ export interface Gather {
   /** What the report says when it went on to an effect without such a record. */
   gapWarning?: string | undefined;
   /** Folds all of a root's records where they are produced. When it throws, they travel to the gather instead. */
-  fold?: (records: unknown[]) => { subtotals: unknown[]; doubts: Doubt[] };
+  fold?: (entries: Entry[], countsRows: boolean) => { subtotals: unknown[]; doubts: Doubt[] };
   cut(slice: GatherSlice): Promise<Cut | NoResult>;
 }
 

@@ -139,7 +139,7 @@ function foldHere(result: ResultBuilder, name: string, entries: Entry[], pipelin
   const { fold } = pipeline.stageOf('gather', name).gather;
   if (!fold) return false;
   try {
-    const { subtotals, doubts } = fold(entries.map(({ value }) => value));
+    const { subtotals, doubts } = fold(entries, pipeline.settings.tolerance !== undefined);
     result.addEntries(
       PIECES.folded(name),
       subtotals.map((value, row) => ({ value, row, line: 0, path: '' })),

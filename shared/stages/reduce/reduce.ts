@@ -1,9 +1,10 @@
 import { knownOptions } from '../../graph/definition-error.ts';
 import { nextStages } from '../../graph/edges.ts';
 import { FUNCTION_OPTIONS, type FunctionOptions } from '../../graph/function-options.ts';
-import { chunks } from '../../records/entry.ts';
+import { chunks, type Entry } from '../../records/entry.ts';
 import { isPromise, messageOf } from '../../records/errors.ts';
 import { restoredKey, spellKey, storedKey, type StoredKey } from '../../records/keys.ts';
+import type { FoldedRows } from '../../records/source-rows.ts';
 import { packColumn, travelProblem } from '../../records/travel.ts';
 import { gatherStage } from '../draft.ts';
 import { hashedOrigin, setAsideFor, type Cut, type GatherSlice, type NoResult } from '../gather.ts';
@@ -28,16 +29,16 @@ export function reducing(name: string, reducer: Reducer, options: FunctionOption
     makesWholes: !isSummary,
     // Only a later stage can ask for an idempotency key.
     cut: (slice) => totalling(slice, reducer, isSummary, !slice.keysByPlace && nextStages(stage).length > 0),
-    fold: reducer.combine && ((records) => fold(name, reducer, records)),
+    fold: reducer.combine && ((entries, countsRows) => fold(name, reducer, entries, countsRows)),
   });
   const warnings = () =>
     reducer.combine ? [] : ['every record travels to this reduce. With combine(), only subtotals would.'];
   return { ...stage, kind: 'reduce', warnings };
 }
 
-function fold(stage: string, given: Reducer, records: unknown[]) {
+function fold(stage: string, given: Reducer, entries: Entry[], countsRows: boolean) {
   const { reducer, doubts } = watchingTotals(stage, given);
-  return { subtotals: subtotalsOf(reducer, records), doubts: doubts() };
+  return { subtotals: subtotalsOf(reducer, entries, countsRows), doubts: doubts() };
 }
 
 /** Each slice of a reduce is one pass over its input, for as many keys as the slice has room for. */
@@ -89,23 +90,24 @@ function failRun({ stage }: GatherSlice, reason: string): NoResult {
  * @param identifies whether a result's idempotency keys come from its key and its content. It then keeps them for as
  * long as it comes out the same, wherever a redrive moves it.
  */
-function resultsOf(pass: Pass, reducer: Reducer, { stage, parcelSize }: GatherSlice, identifies: boolean): Cut {
+function resultsOf(pass: Pass, reducer: Reducer, { stage, number, parcelSize }: GatherSlice, identifies: boolean): Cut {
   const { totals, setAside, highest } = pass;
   const cursor = highest === undefined ? undefined : storedKey(highest);
-  const results = totals.flatMap(([key, total]) => {
+  const results = totals.flatMap(([key, total, , rows], index) => {
+    const sources: FoldedRows | undefined = rows ? `${rows} ${stage}.${number}.${index}` : undefined;
     try {
       const identity = identifies && `${stage}/${spellKey(key)}/`;
       const value = reducer.result(total, key);
       const problem = isPromise(value) ? 'result() cannot be async.' : travelProblem(value);
       if (problem !== undefined) throw new Error(problem);
-      return [{ value, path: identity ? hashedOrigin(identity, JSON.stringify(packColumn([value]))) : '' }];
+      return [{ value, sources, path: identity ? hashedOrigin(identity, JSON.stringify(packColumn([value]))) : '' }];
     } catch (error) {
-      setAside.push(setAsideFor({ value: { key, total }, line: 0 }, error));
+      setAside.push(setAsideFor({ value: { key, total }, line: 0, sources }, error));
       return [];
     }
   });
   const roots = chunks(results, parcelSize).map((part) =>
-    part.map(({ value, path }, row) => ({ value, row, line: 0, path })),
+    part.map(({ value, path, sources }, row) => ({ value, row, line: 0, path, sources })),
   );
   const taken = totals.reduce((sum, [, , records]) => sum + records, 0);
   return { roots: roots.entries(), cursor, taken, setAside };

@@ -3,6 +3,7 @@ import type { Entry } from '../../records/entry.ts';
 import { KeyTypes } from '../../records/key-types.ts';
 import { compareKeys, keyId, type Key, type KeyId } from '../../records/keys.ts';
 import { ownCopy } from '../../records/own-copy.ts';
+import { countOf, type SourceRows } from '../../records/source-rows.ts';
 import { setAsideFor, type SetAside, type Stretch } from '../gather.ts';
 import type { Reducer } from './reducer.ts';
 import type { Throws } from './throws.ts';
@@ -81,6 +82,7 @@ export class Totals {
       exposed = earlier !== undefined && typeof total === 'object' && total === earlier[1];
       // A record that is set aside is listed as it came.
       keepTotal(into, earlier, key, this.#reducer.add(total, ownCopy(entry.value)));
+      if (entry.sources !== undefined) addRows(into.get(id)!, entry.sources);
     } catch (error) {
       if (exposed) this.#throws.note(number, keyId(key!), error);
       this.#refused.push({ ...setAsideFor(entry, error), key, spoils: exposed });
@@ -88,10 +90,11 @@ export class Totals {
   }
 
   #closeRoot(): void {
-    for (const [id, [key, total, records]] of this.#root?.subtotals ?? []) {
+    for (const [id, [key, total, records, rows]] of this.#root?.subtotals ?? []) {
       if (!this.#wants(key)) continue;
       const earlier = this.#totals.get(id);
       keepTotal(this.#totals, earlier, key, earlier ? this.#reducer.combine!(earlier[1], total) : total, records);
+      if (rows !== undefined) this.#totals.get(id)![3] = (earlier?.[3] ?? 0) + rows;
     }
     this.#root = undefined;
   }
@@ -117,19 +120,20 @@ export class Totals {
   }
 }
 
-/** A key's total so far, and how many records are in it. */
-export type Subtotal = [key: Key, total: unknown, records: number];
+/** A key's total so far, how many records are in it and, in a pipeline with a tolerance, how many source rows. */
+export type Subtotal = [key: Key, total: unknown, records: number, rows?: number];
 
 type Subtotals = Map<KeyId, Subtotal>;
 
 /** The records also go to other consumers, and to the gather if this throws, so the reducer gets copies. */
-export function subtotalsOf(reducer: Reducer, records: unknown[]): Subtotal[] {
+export function subtotalsOf(reducer: Reducer, entries: Entry[], countsRows: boolean): Subtotal[] {
   const subtotals: Subtotals = new Map();
-  for (const shared of records) {
-    const record = ownCopy(shared);
+  for (const { value, row, sources } of entries) {
+    const record = ownCopy(value);
     const key = reducer.key(record);
     const earlier = subtotals.get(keyId(key));
     keepTotal(subtotals, earlier, key, reducer.add(earlier ? earlier[1] : reducer.initial(), record));
+    if (countsRows) addRows(subtotals.get(keyId(key))!, sources ?? row);
   }
   return [...subtotals.values()];
 }
@@ -141,4 +145,12 @@ function keepTotal(subtotals: Subtotals, earlier: Subtotal | undefined, key: Key
   } else {
     subtotals.set(keyId(key), [key, total, records]);
   }
+}
+
+const latestRows = new WeakMap<Subtotal, SourceRows>();
+
+/** Records come in source order, so the parts of one row follow each other. */
+function addRows(subtotal: Subtotal, rows: SourceRows): void {
+  if (latestRows.get(subtotal) !== rows) subtotal[3] = (subtotal[3] ?? 0) + countOf(rows);
+  latestRows.set(subtotal, rows);
 }

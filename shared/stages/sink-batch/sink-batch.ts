@@ -1,5 +1,4 @@
 import { knownOptions, requireFunction } from '../../graph/definition-error.ts';
-import { unsettled } from '../../records/errors.ts';
 import { BATCH_OPTIONS, type BatchFunction, type BatchOptions } from '../../steps/kinds/batch.ts';
 import { ofSink } from '../../steps/policy.ts';
 import type { Resources } from '../../steps/resource.ts';
@@ -16,10 +15,6 @@ export function batchSinkStage(draft: Draft, name: string, take: BatchFunction<n
   knownOptions(where, given, [...STAGE_OPTIONS, ...BATCH_OPTIONS, 'policy']);
   const batch = { ...policy, size, maxWait, atOnce };
   requireFunction(`${where}: the second argument of sinkBatch()`, take);
-  const deliver: typeof take = async (records, context) => {
-    const results = await take(records, context);
-    return Array.isArray(results) ? results.map(unsettled) : results;
-  };
-  const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tapBatch(deliver, batch));
+  const declared = Steps.declaredBy<never, never, never>(where, (steps) => steps.tapBatch(take, batch));
   return stepsStage(draft, name, options, ofSink(name, declared));
 }

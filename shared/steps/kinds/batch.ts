@@ -1,6 +1,6 @@
 import { DefinitionError, knownOptions, requireFunction, wholeNumber } from '../../graph/definition-error.ts';
 import { milliseconds, type Duration } from '../../graph/duration.ts';
-import type { Awaitable } from '../../records/errors.ts';
+import { unsettled, type Awaitable } from '../../records/errors.ts';
 import type { Attempt } from '../running/attempt.ts';
 import type { Batching, Step, StepContext } from '../step.ts';
 
@@ -61,7 +61,8 @@ function batchStep<T, Uses>(kind: string, take: BatchFunction<T, unknown, Uses>,
   async function call(records: T[], attempt: Attempt): Promise<unknown[]> {
     const count = records.length;
     const results = await take(records, attempt as BatchContext<Uses>);
-    if (Array.isArray(results) && results.length === count) return results;
+    if (Array.isArray(results) && results.length === count)
+      return kind === 'tapBatch' ? results.map(unsettled) : results;
     if (!Array.isArray(results) && kind === 'tapBatch') return [];
 
     const got = Array.isArray(results) ? results.length : 'no array';

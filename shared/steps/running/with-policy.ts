@@ -51,9 +51,13 @@ export function withPolicy(named: NamedStep, guards: Guard[] = []): RunStep {
       if (holds) held ??= hold(record, attempt);
       const result = batcher ? batcher.add(held!, attempt) : guarded(held ? held.forCall() : record, attempt);
       if (!isPromise(result)) return held ? held.concluded(step, result) : step.conclude(result, record);
+      let isAnswered = false;
       return Promise.resolve(result)
-        .then((settled) => (held ? held.concluded(step, settled) : step.conclude(settled, record)))
-        .catch((error: unknown) => recover(error, held ?? hold(record, attempt), attempt, true));
+        .then((settled) => {
+          isAnswered = true;
+          return held ? held.concluded(step, settled) : step.conclude(settled, record);
+        })
+        .catch((error: unknown) => recover(error, held ?? hold(record, attempt), attempt, !isAnswered));
     } catch (error) {
       return recover(error, held ?? new Held(record, false, attempt), attempt, step.kind === 'tap');
     }

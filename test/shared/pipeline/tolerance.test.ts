@@ -6,6 +6,7 @@ import { range, unbalanced } from '../../support/results.ts';
 const rows = (count) => range(count).map((id) => ({ id }));
 const ignore = () => undefined;
 const COUNT = { initial: () => 0, add: (count) => count + 1, combine: (a, b) => a + b };
+const THIRDS = { ...COUNT, key: ({ id }) => id % 3 };
 
 const refuse = (isBad) => (record) => {
   if (isBad(record)) throw new Rejection('Bad.');
@@ -40,6 +41,33 @@ describe('a tolerance is about source rows', () => {
     'a batch of a batch of batches': [
       10,
       (s) => rejecting(unbatched(s.batch('b', { size: 10 }).batch('c', { size: 3 })), (batch) => batch.some(seventh)),
+    ],
+    'a total': [33, (s) => rejecting(s.reduce('sum', THIRDS), ({ key }) => key === 0)],
+    'a total without combine': [
+      34,
+      (s) => rejecting(s.reduce('sum', { ...THIRDS, combine: undefined }), ({ key }) => key === 1),
+    ],
+    'a total of parts': [33, (s) => rejecting(copied(s, 4).reduce('sum', THIRDS), ({ key }) => key === 0)],
+    'the parts of a total': [33, (s) => rejecting(copied(s.reduce('sum', THIRDS), 4), ({ key }) => key === 0)],
+    'a total of totals': [
+      67,
+      (s) =>
+        rejecting(
+          s.reduce('sum', THIRDS).reduce('all', { ...COUNT, key: ({ key }) => Math.sign(key) }),
+          ({ key }) => key === 1,
+        ),
+    ],
+    'a total of batches': [
+      80,
+      (s) =>
+        rejecting(
+          s.batch('b', { size: 40 }).reduce('sum', { ...COUNT, key: ({ length }) => length }),
+          ({ key }) => key === 40,
+        ),
+    ],
+    'a total whose result throws': [
+      33,
+      (s) => s.reduce('sum', { ...THIRDS, result: (_, key) => refuse((own) => own === 0)(key) }),
     ],
     'all parts of one row': [1, (s) => rejecting(copied(s, 50), seventh)],
     'the parts of many rows': [50, (s) => rejecting(copied(s, 3), ({ id }) => id % 2 === 0)],

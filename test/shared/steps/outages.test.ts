@@ -155,3 +155,22 @@ it('takes a rejected result of allSettled for its reason, in a batch sink', asyn
     [{ record: 3, reason: 'Bad.' }],
   ]);
 });
+
+it('takes a rejected result of allSettled for its reason, in a tapBatch', async () => {
+  const push = (batch) => Promise.allSettled(batch.map(async (id) => id === 2 && raise(new Error('Down.'))));
+  const { outputs, failed } = await throughStream([1, 2, 3], (all) =>
+    all.stage('push', (steps) => steps.tapBatch(push)).write('out', 'jsonl'),
+  );
+  expect([outputs.out, failed.map(({ record }) => record)]).toEqual([[1, 3], [2]]);
+});
+
+it('does not take many answers of "unknown" for an outage', async () => {
+  const rows = Array.from({ length: 200 }, (_, id) => ({ id, code: id === 77 ? 'known' : 'other' }));
+  const from = async (code) => (code === 'known' ? 'found' : undefined);
+  const { outputs } = await throughStream(rows, (all) =>
+    all
+      .stage('find', (steps) => steps.lookup({ key: ({ code }) => code, from, into: 'name', onMissing: 'fail' }))
+      .write('out', 'jsonl'),
+  );
+  expect(outputs.out).toEqual([{ id: 77, code: 'known', name: 'found' }]);
+});
