@@ -7,6 +7,7 @@ import { moneyColumnsOf } from '../../formats/schema/money-columns.ts';
 import { spellerFor } from '../../formats/schema/spell-record.ts';
 import { WRITERS } from '../../formats/writers.ts';
 import { checkName, DefinitionError, knownOptions, oneOf, requireSchema, shown } from '../../graph/definition-error.ts';
+import { copyOf } from '../../records/copies.ts';
 import type { DeclaredOutput } from '../output.ts';
 
 export interface CsvOptions<T> {
@@ -69,8 +70,9 @@ function formatGiven(where: string, given: string | Format): Format & { writer: 
   if (problem) throw new DefinitionError(`${where}: ${problem}`);
 
   const own = given.writer!;
-  function record(...job: Parameters<FormatWriter['record']>): string {
-    const text: unknown = own.record(...job);
+  function record(...[value, options]: Parameters<FormatWriter['record']>): string {
+    // The writer can change the record, and the stream's other consumers must not see that.
+    const text: unknown = own.record(copyOf(value), options);
     // Half of a character would not survive UTF-8.
     if (typeof text === 'string' && !/\p{Cs}/u.test(text)) return text;
     throw new TypeError(`The format must give whole text for a record, got ${quoted(text)}.`);

@@ -59,6 +59,18 @@ it('fails alone a record that its writer gives no text for', async () => {
   ]);
 });
 
+it('keeps what its writer does to a record from the other consumers', async () => {
+  const format = { name: 'major', writer: { record: (payment) => `${(payment.amount /= 100)}\n` } };
+  const definition = pipeline('payments', (p) => {
+    const payments = p.read();
+    payments.write('listed', format);
+    payments.write('all', 'jsonl');
+    payments.sink('paid', () => undefined);
+  });
+  const { outputs, sunk } = await runPipeline(definition, [{ amount: 1250 }]);
+  expect([outputs.all, sunk.paid]).toEqual([[{ amount: 1250 }], [{ amount: 1250 }]]);
+});
+
 it.each([
   [(p) => p.read().write('out', packed), 'the format "packed" needs a writer with record'],
   [(p) => p.read().write('out', { ...pairs, name: 'csv' }), 'that no built-in one has'],
