@@ -26,6 +26,13 @@ describe('deliver', () => {
     expect([failed[0].line, sunk.booked, reasons(rejected)]).toEqual([1, [2], [[3, 'No account.']]]);
   });
 
+  it('is not given the promises of an async encode', async () => {
+    const deliver = vi.fn();
+    const { failed } = await run({ encode: async (id) => (id === 1 ? id.no.such : id), deliver });
+    expect(failed.map(({ reason }) => reason)).toEqual(Array(3).fill(expect.stringContaining('cannot be async')));
+    expect(deliver).not.toHaveBeenCalled();
+  });
+
   it('gets again only the items that it gave an error for', async () => {
     const deliver = vi.fn().mockReturnValueOnce([undefined, new Error('Busy.'), undefined]);
     expect((await run({ deliver })).status).toBe('succeeded');

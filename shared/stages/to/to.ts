@@ -12,7 +12,7 @@ import {
   requireText,
   wholeNumber,
 } from '../../graph/definition-error.ts';
-import { messageOf, Rejection, unsettled } from '../../records/errors.ts';
+import { isPromise, messageOf, Rejection, unsettled } from '../../records/errors.ts';
 import { batchingOf } from '../../steps/kinds/batch.ts';
 import type { RetryOptions, StepOptions } from '../../steps/policy.ts';
 import type { Attempt } from '../../steps/running/attempt.ts';
@@ -90,7 +90,11 @@ function delivering(stage: string, destination: Destination<unknown>): Step {
 
   function encoded(record: unknown): unknown {
     try {
-      return destination.encode ? destination.encode(record) : record;
+      const item = destination.encode ? destination.encode(record) : record;
+      if (!isPromise(item)) return item;
+      // A rejection that nothing awaits would end the process.
+      item.then(undefined, () => undefined);
+      return new Unfit('encode cannot be async. Do that work in deliver, or in a stage before it.');
     } catch (error) {
       return error instanceof Rejection ? error : new Unfit(messageOf(error));
     }
