@@ -3,7 +3,7 @@ import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** The folder that holds `shared`, `functions` and `infra`, whether as source or compiled. */
-export const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** `.ts` when this package runs from source and `.js` once it is compiled. */
 export const MODULE_EXTENSION = extname(fileURLToPath(import.meta.url));

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Client, Report, Uploaded } from '../../shared/client/index.ts';
+import { checkFile } from './check-file.ts';
 import { operatorCommand, type OperatorOptions } from './operator-command.ts';
 import { printReport } from './print-report.ts';
 import { connectTarget } from './target.ts';
 import { print, printJson, say } from './terminal.ts';
-import { UsageError } from './usage-error.ts';
 import { exitCodeOfEnded, watchRun } from './watch-run.ts';
 
 interface Options extends OperatorOptions {
@@ -24,9 +24,8 @@ export function addUpload(program: Command): void {
 
 async function upload(files: string[], options: Options): Promise<void> {
   const { to, wait, json } = options;
-  const { checkUploadable } = await import('../../shared/client/upload.ts');
   for (const file of files) {
-    await checkUploadable(file).catch((error: Error) => Promise.reject(new UsageError(error.message)));
+    await checkFile(file);
   }
 
   const client = await connectTarget(options);

@@ -1,7 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../../shared/records/errors.ts';
-import { UsageError } from './usage-error.ts';
+import { checkFile } from './check-file.ts';
 
 export type WithFiles = [key: string, path: string][];
 
@@ -18,11 +17,8 @@ function addFile(text: string, earlier: WithFiles = []): WithFiles {
 
 /** The content of each file, by its key. */
 export async function readWithFiles(files: WithFiles = []): Promise<Record<string, Buffer>> {
-  const { checkUploadable } = await import('../../shared/client/upload.ts');
   async function read([key, path]: WithFiles[number]): Promise<[string, Buffer]> {
-    await checkUploadable(path).catch((error: unknown) => {
-      throw new UsageError(messageOf(error));
-    });
+    await checkFile(path);
     return [key, await readFile(path)];
   }
   return Object.fromEntries(await Promise.all(files.map(read)));

@@ -4,7 +4,7 @@ import type { Node } from '../../shared/ledger/items/parcels.ts';
 import { ENVIRONMENT } from '../../shared/ledger/environment.ts';
 import { isSlice } from '../../shared/ledger/parcel.ts';
 import { FINISH_STAGE } from '../../shared/graph/description.ts';
-import { LARGEST_INLINE } from '../../shared/ledger/work-bucket.ts';
+import { LARGEST_IN_LEDGER, LARGEST_INLINE } from '../../shared/ledger/work-bucket.ts';
 import type { Requests, Usage } from './usage.ts';
 
 /** A finished run, and what the stack used for it. */
@@ -23,7 +23,6 @@ const EACH_PARCEL = { sqsUnits: 2.6, writeUnits: 4.2, readUnits: 1.6 };
 /** Before a held record is passed on, one invocation asks about it and another takes its task token. */
 const CALLS_TO_ASK = 2;
 const LARGEST_SEGMENT = 2 ** 20;
-const LARGEST_IN_LEDGER = 2000;
 const WINDOW_BYTES = 4 * 2 ** 20;
 const PART_BYTES = 5 * 2 ** 20;
 /** An assumption: a sample's output is too small to time. */

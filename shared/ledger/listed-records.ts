@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { TOKENS } from '../formats/json/exact-json.ts';
 import { jsonLine } from '../formats/json/write-json.ts';
 import type { RecordForm } from '../records/entry.ts';
 
@@ -27,7 +28,6 @@ export function recordJson(value: unknown): string {
 
 /** For showing to a person. An integer too long for a double becomes text instead of another number. */
 export function parseShown<T = unknown>(json: string): T {
-  const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
   const isTooLong = (token: string) => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
-  return JSON.parse(json.replace(stringOrNumber, (token) => (isTooLong(token) ? `"${token}"` : token)));
+  return JSON.parse(json.replace(TOKENS, (token) => (isTooLong(token) ? `"${token}"` : token)));
 }

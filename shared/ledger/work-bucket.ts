@@ -4,7 +4,7 @@ import type { Child, Stored } from './commit.ts';
 import type { Parcel, Payload, Source } from './parcel.ts';
 
 /** Up to this size, keeping a body in its ledger item costs less than an S3 request. */
-const LARGEST_IN_LEDGER = 2000;
+export const LARGEST_IN_LEDGER = 2000;
 
 /** As base64 and with its label, this much payload stays within the 64 KB that SQS bills as one request. */
 export const LARGEST_INLINE = 45_000;

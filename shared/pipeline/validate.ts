@@ -1,5 +1,5 @@
+import { earlyEffects } from '../stages/effects.ts';
 import type { Stage } from '../stages/primitives.ts';
-import { aheadOfTolerance } from './early-effects.ts';
 import { bareMoney, otherDecimals, unstatedUnits } from './money-flow.ts';
 import { incompleteTotal, mergedWithItself, seesOneRun } from './partial-input.ts';
 import type { Pipeline } from './pipeline.ts';
@@ -56,6 +56,15 @@ function tableUnderPrefix(stage: Stage, { stages }: Pipeline): string[] {
       ({ bucket, key }) => !bucket && stages.some((each) => each.primitive === 'source' && key.startsWith(each.prefix)),
     )
     .map(({ key }) => `each upload of its table ${JSON.stringify(key)} also begins a run. Move it out of the prefix.`);
+}
+
+/** A tolerance reads like a promise that a bad file is not acted on. For these stages it is none. */
+function aheadOfTolerance(stage: Stage, pipeline: Pipeline): string[] {
+  if (!pipeline.settings.tolerance || !earlyEffects(pipeline).includes(stage)) return [];
+  return [
+    'it acts on records as they come, even in a run that then fails its tolerance. To have it wait, make it an ' +
+      'ordered sink, or put approveRun() or another gather right before it.',
+  ];
 }
 
 function pastAccountLimit({ stages }: Pipeline): string[] {

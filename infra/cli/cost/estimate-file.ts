@@ -1,11 +1,10 @@
-import { checkUploadable } from '../../../shared/client/upload.ts';
-import { messageOf } from '../../../shared/records/errors.ts';
 import { roleOf } from '../../../shared/stages/primitives.ts';
 import { importPipeline } from '../../bundling/import-pipeline.ts';
 import { estimateCost, idleCostPerMonth, PRICE_BASIS, type CostEstimate } from '../../local/cost.ts';
 import { projectUsage, type Sample } from '../../local/projection.ts';
 import { sampleOf } from '../../local/sample.ts';
 import { readAssembly } from '../../local/template/assembly.ts';
+import { checkFile } from '../check-file.ts';
 import type { CostOptions } from '../cost.ts';
 import { EXIT } from '../exit-codes.ts';
 import { follow } from '../run/follow.ts';
@@ -28,9 +27,7 @@ export async function estimateFile(entry: string, file: string, options: CostOpt
   const [read] = options.with?.find(([key]) => prefixes.some((prefix) => key.startsWith(prefix))) ?? [];
   if (read !== undefined)
     throw new UsageError(`--with ${read} would start a second run. Use a key that no stage reads.`);
-  await checkUploadable(file).catch((error: unknown) => {
-    throw new UsageError(messageOf(error));
-  });
+  await checkFile(file);
 
   return withLocalPipeline(entry, { files: await readWithFiles(options.with) }, async (local, signal) => {
     const { runId } = await local.client.upload(file, { to });
@@ -81,7 +78,7 @@ export interface Estimates {
   notes: string[];
 }
 
-export function printEstimates({ rows, sampleRows, prices, run, idleMonth, notes }: Estimates): void {
+function printEstimates({ rows, sampleRows, prices, run, idleMonth, notes }: Estimates): void {
   printEstimate(`One file of ${count(rows, 'row')}, from a sample of ${count(sampleRows)}`, run);
   printEstimate('The stack for a month, apart from its runs', idleMonth);
   for (const note of notes) print(note);

@@ -1,11 +1,10 @@
 import { basename } from 'node:path';
 import pMap from 'p-map';
 import type { Report } from '../../../shared/client/index.ts';
-import { checkUploadable } from '../../../shared/client/upload.ts';
-import { messageOf } from '../../../shared/records/errors.ts';
 import { findPipelineFile } from '../../bundling/pipeline-file.ts';
 import { estimateCost } from '../../local/cost.ts';
 import type { LocalPipeline } from '../../local/local-pipeline.ts';
+import { checkFile } from '../check-file.ts';
 import { EXIT } from '../exit-codes.ts';
 import type { RunOptions } from '../run.ts';
 import { printJson, say } from '../terminal.ts';
@@ -32,9 +31,7 @@ export async function runFiles(entry: string, files: string[], options: RunOptio
 async function checkFiles(files: string[]): Promise<void> {
   const byName = new Map<string, string>();
   for (const file of files) {
-    await checkUploadable(file).catch((error: unknown) => {
-      throw new UsageError(messageOf(error));
-    });
+    await checkFile(file);
     const twin = byName.get(basename(file));
     if (twin) throw new UsageError(`${twin} and ${file} would share one folder of results. Run them apart.`);
     byName.set(basename(file), file);
