@@ -1,5 +1,6 @@
 // What the server and the page tell each other. Times are epoch milliseconds unless a comment says otherwise.
-import type { ApprovalRequest, Casualty, Decision, Report, RunSummary } from '../../shared/client/index.ts';
+import type { ApprovalRequest, Decision, Report, RunSummary } from '../../shared/client/index.ts';
+import type { ListedRecord } from '../../shared/ledger/listed-records.ts';
 
 export interface StageShape {
   name: string;
@@ -77,7 +78,7 @@ export interface Page<Item> {
 }
 
 export type RowList = 'rejected' | 'failed';
-export type RowPage = Page<Casualty>;
+export type RowPage = Page<ListedRecord>;
 export type Decided = ApprovalRequest & { decision: Decision };
 
 /** The WebSocket closes with this code when the token is wrong, which no further try can mend. */

@@ -55,8 +55,8 @@ describe('uploads', () => {
     await sendRaw('read', 'not JSON');
     expectWhole(await stack.run(rows(3)), 3);
 
-    const strays = () => all(stack.client.services.table.query('dead-letters', '2'));
-    await eventually(async () => expect(await strays()).toMatchObject([{ body: 'not JSON' }]));
+    const foreign = () => all(stack.client.services.table.query('dead-letters', '2'));
+    await eventually(async () => expect(await foreign()).toMatchObject([{ body: 'not JSON' }]));
     expect([seen(testEvent), seen('not JSON')]).toEqual([1, 12]);
   });
 

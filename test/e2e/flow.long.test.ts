@@ -146,7 +146,7 @@ it.each(['newest', 'oldest'])(
     const runId = await stack.start(rows(stage, 40));
     await eventually(async () => expect(await doneIn(runId, 'read')).toBe(40));
     await stack.cloud.idle();
-    // The newest parcels keep their seats until the others have been looked at.
+    // The newest parcels keep their slots until the others have been looked at.
     const released = eventually(async () => expect(await doneIn(runId, stage)).toBe(30));
     stack.outside.answer = () => released.then(() => ({}));
     await stack.client.resume([stage]);

@@ -14,7 +14,7 @@ import type { WaitStage } from '../../../shared/stages/primitives.ts';
 import { failRun, RESHAPED } from '../parcels/deliver.ts';
 import { settle } from '../parcels/settle.ts';
 import { variable, type Runtime } from '../runtime.ts';
-import { standingDecision } from './standing-decision.ts';
+import { earlierDecision } from './earlier-decision.ts';
 
 /** In characters. With the record's own parcel, it fits a ledger item. */
 const LONGEST_SHOWN = 32_000;
@@ -42,11 +42,11 @@ export class Asking {
     if (!isLive(await runs.find(run.id), run)) return;
 
     const entry = await this.#entryOf(parcel);
-    const standing = await standingDecision(parcel, entry, this.#stage, this.#runtime);
+    const earlier = await earlierDecision(parcel, entry, this.#stage, this.#runtime);
     const request = await this.#requestFor(parcel, entry);
-    await approvals.open(request, parcel, !standing);
-    if (standing) {
-      await approvals.decide(request.id, standing);
+    await approvals.open(request, parcel, !earlier);
+    if (earlier) {
+      await approvals.decide(request.id, earlier);
       await queues.send([{ stage: parcel.stage, message: { type: 'resume', approvalId: request.id, expired: false } }]);
       return;
     }

@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import type { Casualty, Report } from '../../../../shared/client/index.ts';
+import type { Report } from '../../../../shared/client/index.ts';
+import type { ListedRecord } from '../../../../shared/ledger/listed-records.ts';
 import type { RowList, RowPage } from '../../protocol.ts';
 import { placeOf } from '../format.ts';
 import { Pager } from '../parts/pager.tsx';
@@ -62,7 +63,7 @@ function Listed({ report, list, match, skip, onSkip }: ListedProps) {
   );
 }
 
-function itemOf(runId: string, { line, stage, reason, as, record }: Casualty) {
+function itemOf(runId: string, { line, stage, reason, as, record }: ListedRecord) {
   return (
     <li>
       <div class="line">

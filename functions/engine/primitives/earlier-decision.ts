@@ -8,7 +8,7 @@ import { roleOf, type Decision, type WaitStage } from '../../../shared/stages/pr
 import type { Runtime } from '../runtime.ts';
 
 /** The answer that an earlier revision got about this very record. It also leaves word of this approval for later ones. */
-export async function standingDecision(
+export async function earlierDecision(
   parcel: Parcel,
   entry: Entry,
   { reply }: WaitStage,
