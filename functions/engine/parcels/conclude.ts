@@ -1,6 +1,6 @@
 import { PIECES, type Result } from '../../../shared/ledger/commit.ts';
 import type { Parcel } from '../../../shared/ledger/parcel.ts';
-import { ResultBuilder } from '../../../shared/ledger/result.ts';
+import type { ResultBuilder } from '../../../shared/ledger/result.ts';
 import type { MoneyFlow } from '../../../shared/pipeline/money-flow.ts';
 import type { Pipeline } from '../../../shared/pipeline/pipeline.ts';
 import { targetFinder } from '../../../shared/pipeline/routing.ts';

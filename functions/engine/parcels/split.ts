@@ -1,6 +1,6 @@
 import type { Result } from '../../../shared/ledger/commit.ts';
 import { isSlice, type Parcel } from '../../../shared/ledger/parcel.ts';
-import { ResultBuilder } from '../../../shared/ledger/result.ts';
+import type { ResultBuilder } from '../../../shared/ledger/result.ts';
 import { decodeEntries } from '../../../shared/records/encoding.ts';
 import { chunks, type Entry, type Refused } from '../../../shared/records/entry.ts';
 import { LONGEST_DELAY_SECONDS } from '../../../shared/services/queues.ts';
