@@ -91,9 +91,7 @@ export function bareMoney(stage: Stage, graph: Graph): string[] {
   });
 }
 
-const KEEPS_NUMBERS = ['validate', 'filter', 'tap', 'tapBatch', 'when', 'otherwise', 'unbatch'];
-
-const changes = (steps: NamedStep[]) => steps.some(({ step }) => !KEEPS_NUMBERS.includes(step.kind));
+const changes = (steps: NamedStep[]) => steps.some(({ step }) => !step.keepsNumbers);
 const mayChange = (own: Stage) => (own.primitive === 'gather' && own.gather.computes) || changes(own.steps);
 
 /** The money that comes to a stage, if it is sure to be as it was read. */

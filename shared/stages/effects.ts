@@ -1,13 +1,11 @@
 import { nextStages, stagesAfter } from '../graph/edges.ts';
 import type { Graph, Stage } from './primitives.ts';
 
-const EFFECTS = ['tap', 'tapBatch'];
-
 /** Whether it delivers its records, taps them or asks someone about them. What a `map` does cannot be known. */
 function hasEffect(stage: Stage): boolean {
   const isBranch = 'branchOf' in stage && stage.branchOf !== undefined;
   const delivers = !isBranch && stage.port.consumers.some(({ kind }) => kind === 'end');
-  return delivers || stage.primitive === 'wait' || stage.steps.some(({ step }) => EFFECTS.includes(step.kind));
+  return delivers || stage.primitive === 'wait' || stage.steps.some(({ step }) => step.hasEffect);
 }
 
 /** Whether this stage, or any that its records can get to, has an effect. */

@@ -68,6 +68,12 @@ export interface Step {
   shortcut?(record: unknown, context: StepContext): { result: unknown } | undefined;
   /** `call` leaves its record as it is, so no copy has to be kept for a later call. */
   readsOnly?: boolean;
+  /** It is there to act on another system, so a tolerance and a gap before it matter. */
+  hasEffect?: boolean;
+  /** What it gives has the numbers that it got, so an amount of money keeps its unit. */
+  keepsNumbers?: boolean;
+  /** It only decides which way the record goes. */
+  tests?: boolean;
   /** What the stack has to give its function. */
   needs?: Needs | undefined;
   /** Where the record that it gives has money that a schema has read. */

@@ -55,7 +55,7 @@ export class Steps<out T, out Uses = unknown> {
 
   /** Replaces each batch with its records. It ends its stage, so that from here on each record fails alone. */
   unbatch<U>(this: Steps<readonly U[], Uses>): Steps<U, Uses> {
-    return this.#then({ ...flatMap((batch: U[]) => batch), kind: 'unbatch', readsOnly: true });
+    return this.#then({ ...flatMap((batch: U[]) => batch), kind: 'unbatch', keepsNumbers: true, readsOnly: true });
   }
 
   /** Keeps the records that pass. The others are counted as filtered, with this reason. */

@@ -14,7 +14,7 @@ describe.concurrent('a record that kills its process', () => {
   ])('by %s fails alone, with that cause', async ([act, stage, reason]) => {
     const record = { id: 2, act };
     const { report, records, failed, total } = await stack.run([{ id: 1 }, record, { id: 3 }], { to: `to-${stage}` });
-    expect(failed).toEqual([{ line: 2, stage, reason, record }]);
+    expect(failed).toEqual([{ line: 2, stage, reason, as: 'read', record }]);
     expect([report.status, records, total]).toEqual(['partial', [{ id: 1 }, { id: 3 }], [{ sum: 4 }]]);
   });
 });

@@ -13,7 +13,7 @@ const SETS = [
   { seed: 1, kinds: ['stage', 'parallel', 'batch', 'orderedByKey', 'write'] },
   { seed: 2, kinds: ['stage', 'groupAdjacent', 'transform', 'route', 'timedBatch', 'ordered'] },
   { seed: 3, kinds: ['stage', 'approve', 'approveRun', 'reduce'] },
-  { seed: 4, kinds: ['stage', 'sink', 'reduce', 'sink'] },
+  { seed: 4, kinds: ['stage', 'sink', 'reduce', 'sink', 'transaction'] },
 ];
 
 /** The seed's first small graph in which each node gets several records, and several parcels where it can. */

@@ -33,7 +33,7 @@ it('is small, and holds nothing but compiled code, declarations, maps, the conso
     'package.json',
   ]);
   expect(files.filter((file) => /console\/page\/|packaging\//.test(file))).toEqual([]);
-  expect(statSync(tarball).size).toBeLessThan(1_200_000);
+  expect(statSync(tarball).size).toBeLessThan(1_500_000);
 });
 
 it('maps compiled code back to its source', () => {

@@ -47,7 +47,12 @@ export async function writeOutputs(run: RunRef, tally: Tally, runtime: Runtime):
     return file;
   }
 
-  return pMap(tally.files(), write, { concurrency: AT_ONCE.files, stopOnError: false });
+  // Every write ends before one's error is thrown.
+  return pMap(tally.files(), write, { concurrency: AT_ONCE.files, stopOnError: false }).catch(
+    ({ errors }: AggregateError) => {
+      throw errors[0];
+    },
+  );
 }
 
 /** Copies an output's files into its folder, and gives the text that lists them. */

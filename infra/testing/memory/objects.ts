@@ -14,8 +14,8 @@ export function blobOf(content: string | Uint8Array, contentType?: string): Blob
 }
 
 /** The bytes of a blob that `blobOf()` made, or that a step stored in a test. */
-export function contentOf({ place }: BlobRef): Buffer {
-  const bytes = blobs.get(place.key);
+export function contentOf(blob: BlobRef): Buffer {
+  const bytes = blobs.get(blob.place.key);
   if (!bytes) throw new Error('This blob is not in memory.');
   return bytes;
 }

@@ -9,7 +9,7 @@ import { Steps } from '../../steps/steps.ts';
 import { gatherStage, type Draft } from '../draft.ts';
 import type { Gather } from '../gather.ts';
 import type { Graph, Stage } from '../primitives.ts';
-import { passOn } from '../roots.ts';
+import { lanesFor, passOn } from '../roots.ts';
 import { STAGE_OPTIONS, stepsStage, usesOf, type StageOptions } from '../stage/stage.ts';
 
 export interface EndOptions<T, Given extends Resources = Resources> extends StageOptions<Given> {
@@ -32,8 +32,6 @@ export interface SinkOptions<T, Given extends Resources = Resources> extends End
   onGap?: 'wait' | 'deliver';
 }
 
-const USUAL_LANES = 16;
-const MOST_LANES = 100;
 const GAP_ADVICE = "Give it onGap: 'wait' to keep the order, or onGap: 'deliver' if that is meant.";
 
 export function sinkStage(draft: Draft, name: string, take: StepFunction<never, unknown, never>, given: object): Stage {
@@ -57,7 +55,7 @@ export function sinkStage(draft: Draft, name: string, take: StepFunction<never, 
   }
 
   const orderKey = ordered === true ? () => '' : ordered;
-  const lanes = ordered === true ? 1 : Math.min(MOST_LANES, options.concurrency ?? USUAL_LANES);
+  const lanes = ordered === true ? 1 : lanesFor(options);
   // Within a slice each key is in one lane, and a lane's parcel splits only into a chain.
   const laneOf = (record: unknown) => laneOfKey(keyIfAny(orderKey, record), lanes);
   const overtaking = `${where} went on without records that failed before it, so a redrive delivers those out of order.`;

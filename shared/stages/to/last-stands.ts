@@ -5,10 +5,7 @@ import { keyId, keyIfAny, laneOfKey, type Key, type KeyId } from '../../records/
 import { gatherStage } from '../draft.ts';
 import type { Gather } from '../gather.ts';
 import type { Stage } from '../primitives.ts';
-import { passOn } from '../roots.ts';
-
-const USUAL_LANES = 16;
-const MOST_LANES = 100;
+import { lanesFor, passOn } from '../roots.ts';
 
 type KeyOf = (record: unknown) => Key;
 
@@ -32,7 +29,7 @@ export function lastStands(stage: Stage, keyOf: KeyOf, ordered: unknown, options
 
   if ('bound' in stage && stage.bound)
     throw new DefinitionError(`${where}: with ordered it takes no capacity or whenFull. Leave them out.`);
-  const lanes = Math.min(MOST_LANES, options.concurrency ?? USUAL_LANES);
+  const lanes = lanesFor(options);
   const laneOf = (record: unknown) => laneOfKey(keyIfAny(keyOf, record), lanes);
   const gather: Gather = { role: 'keeps', manner: 'order', orderKey: keyOf, cut: (slice) => passOn(slice, { laneOf }) };
   const { needs, steps, inFlight, uses } = stage;

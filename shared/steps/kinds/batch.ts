@@ -52,7 +52,12 @@ export function mapBatch<T, Uses>(change: BatchFunction<T, unknown, Uses>, batch
 }
 
 export function tapBatch<T, Uses>(effect: BatchFunction<T, unknown, Uses>, batching: Batching): Step {
-  return { ...batchStep('tapBatch', effect, batching), conclude: (_, record) => record };
+  return {
+    ...batchStep('tapBatch', effect, batching),
+    hasEffect: true,
+    keepsNumbers: true,
+    conclude: (_, record) => record,
+  };
 }
 
 function batchStep<T, Uses>(kind: string, take: BatchFunction<T, unknown, Uses>, batching: Batching) {

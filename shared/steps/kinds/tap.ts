@@ -1,5 +1,5 @@
 import type { Step, StepFunction } from '../step.ts';
 
 export function tap<T>(effect: StepFunction<T, unknown>): Step {
-  return { kind: 'tap', call: effect, conclude: (_, record) => record };
+  return { kind: 'tap', hasEffect: true, keepsNumbers: true, call: effect, conclude: (_, record) => record };
 }

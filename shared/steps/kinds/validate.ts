@@ -42,6 +42,7 @@ export function validate(schema: StandardSchemaV1, { moneyUnit, ...conventions }
 export function checkWith(check: (record: unknown, attempt: Attempt) => Checked | Promise<Checked>): Step {
   return {
     kind: 'validate',
+    keepsNumbers: true,
     readsOnly: true,
     call(record, attempt: Attempt) {
       const checked = check(record, attempt);

@@ -6,7 +6,13 @@ export function when<T>(test: StepFunction<T, boolean>, arms: [DeclaredStep[], D
   const [chosen, otherwise] = arms;
   const pastOtherwise = otherwise.length === 0 ? [] : [{ step: skip(otherwise.length), options: {} }];
   const pastChosen = new Verdict({ kind: 'skip', steps: chosen.length + pastOtherwise.length });
-  const step: Step = { kind: 'when', call: test, conclude: (passed, record) => (passed ? record : pastChosen) };
+  const step: Step = {
+    kind: 'when',
+    tests: true,
+    keepsNumbers: true,
+    call: test,
+    conclude: (passed, record) => (passed ? record : pastChosen),
+  };
   return [{ step, options }, ...chosen, ...pastOtherwise, ...otherwise];
 }
 
@@ -14,6 +20,8 @@ function skip(steps: number): Step {
   const verdict = new Verdict({ kind: 'skip', steps });
   return {
     kind: 'otherwise',
+    tests: true,
+    keepsNumbers: true,
     readsOnly: true,
     shortcut: () => ({ result: verdict }),
     call: () => verdict,

@@ -23,11 +23,9 @@ export interface ReadyStep {
   money?: MoneyColumn[] | undefined;
 }
 
-const TESTS = ['filter', 'when', 'otherwise'];
-
 export function readyStep(named: NamedStep, guards: Guard[] = []): ReadyStep {
-  const { kind, batching, readsOnly, money } = named.step;
-  const traits = { batches: batching !== undefined, changes: !readsOnly, tests: TESTS.includes(kind) };
+  const { tests = false, batching, readsOnly, money } = named.step;
+  const traits = { batches: batching !== undefined, changes: !readsOnly, tests };
   return { name: named.name, run: withPolicy(named, guards), ...traits, money };
 }
 

@@ -59,7 +59,7 @@ export function withPolicy(named: NamedStep, guards: Guard[] = []): RunStep {
         })
         .catch((error: unknown) => recover(error, held ?? hold(record, attempt), attempt, !isAnswered));
     } catch (error) {
-      return recover(error, held ?? new Held(record, false, attempt), attempt, step.kind === 'tap');
+      return recover(error, held ?? new Held(record, false, attempt), attempt, step.hasEffect === true);
     }
   }
 

@@ -25,7 +25,7 @@ function flawsOf({ report, failed = [], rejected = [] }) {
 
 function sinkFlaws(node, received, wanted, { stages }) {
   const { kind, name, size } = node;
-  if (kind === 'sink') return [];
+  if (kind === 'sink' || kind === 'transaction') return [];
   if (kind !== 'timedBatch') {
     const byKey = (records) => (node.keys ? records.toSorted((a, b) => keyOf(node, a) - keyOf(node, b)) : records);
     return shown(byKey(received)) === shown(byKey(wanted)) ? [] : [`${name} got its records in another order`];

@@ -53,6 +53,7 @@ const NODES = {
   transform: [1, { from, oneIn: between(6, 20), takes: fc.constantFrom(5, 1000, 1000) }],
   approveRun: [1, { from, combines: fc.boolean(), refuses: oneIn(5) }],
   sink: [3, { from, oneIn: between(3, 8), inBatches: fc.boolean() }],
+  transaction: [1, { from }],
   ordered: [1, { from, oneIn: between(8, 20) }],
   orderedByKey: [1, { from, oneIn: between(8, 20), keys: between(2, 7), lanes: between(2, 4) }],
 };
@@ -80,7 +81,7 @@ const choices = (nodes, files) =>
     files: fc.array(shape({ salt, rows: between(2, 40) }), { minLength: files, maxLength: files }),
   });
 
-const STREAMS_MADE = { route: 2, write: 0, sink: 0, timedBatch: 0, ordered: 0, orderedByKey: 0 };
+const STREAMS_MADE = { route: 2, write: 0, sink: 0, transaction: 0, timedBatch: 0, ordered: 0, orderedByKey: 0 };
 
 /** Names the nodes and joins them up. Stream 0 is the reader's, and each node adds those in its `to`. */
 function connect({ nodes, discards, ...settings }) {

@@ -129,6 +129,18 @@ function inAnyOrder(input, node, world) {
   else input.sink(node.name, (record, context) => take([record], [context.idempotencyKey], context), options);
 }
 
+/** Its commit fails the run unless this revision has delivered as many records as it is told. */
+function inOneTransaction(input, { name }, world) {
+  const deliver = (records, { run, idempotencyKeys }) =>
+    records.forEach((record, index) => receiver(name, world)(record, { run, idempotencyKey: idempotencyKeys[index] }));
+  function commit({ run, records }) {
+    const staged = world.received(run.id).filter(({ sink, revision }) => sink === name && revision === run.revision);
+    const { size } = new Set(staged.map(({ idempotencyKey }) => idempotencyKey));
+    if (size !== records) throw new Error(`${size} records are staged, not ${records}.`);
+  }
+  input.to(name, { name: 'ledger', batchSize: 4, deliver, commit });
+}
+
 /** Some records are retried through the queue, and those behind them have to wait. */
 function inOrder(input, node, world, options) {
   const tryIt = failing(node, ({ attempt }) => attempt === 1, new Error('Try again.'));
@@ -169,6 +181,7 @@ const NODES = {
   transform: (input, node) => [input.transform(node.name, running(node), { onError: 'fail' })],
   approveRun: (input, node) => [input.approveRun(node.name, { timeout: '1d', summary: hashing(node) })],
   sink: inAnyOrder,
+  transaction: inOneTransaction,
   ordered: (input, node, world) => inOrder(input, node, world, { ordered: true }),
   orderedByKey: (input, node, world) =>
     inOrder(input, node, world, { ordered: (record) => keyOf(node, record), concurrency: node.lanes }),

@@ -1,7 +1,7 @@
 import { APPROVER, hashOf, isRefused, keyOf, mapped, partsOf, picks, REASONS, stamped } from './rules.ts';
 
 const REFUSED = `Refused by ${APPROVER}.`;
-const SINKS = ['sink', 'timedBatch', 'ordered', 'orderedByKey'];
+const SINKS = ['sink', 'transaction', 'timedBatch', 'ordered', 'orderedByKey'];
 
 /** The stages of a node that the report counts. The sink of a timed batch is left out, since the clock decides its counts. */
 function stagesOf({ kind, name, branches = {} }) {
