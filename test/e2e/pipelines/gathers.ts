@@ -23,7 +23,7 @@ export default pipeline('gathers', { parcelSize: 4, capacity: 8 }, (p) => {
   const worked = rest
     .parallel('both', {
       double: (steps) => steps.map(async (record, context) => (await tell('double', record, context)) && 2 * record.id),
-      name: (steps) => steps.filter(({ id }) => id !== 5, 'fifth').map(({ id }) => `n${id}`),
+      name: (steps) => steps.filter(({ id }) => id !== 5, 'fifth').map(({ id }) => `n${String(id)}`),
     })
     .groupAdjacent('groups', ({ key }) => key)
     .transform('flat', flattened);
