@@ -122,7 +122,10 @@ export function otherDecimals(stage: Stage, graph: Graph): string[] {
     (written?.money ?? []).flatMap(({ path, decimals }) => {
       const same = read.filter((column) => column.path.at(-1) === path.at(-1));
       if (same.length === 0 || same.some((column) => column.decimals === decimals)) return [];
-      return `output "${name}" writes ${quoted(path.join('.'))} with ${decimals} decimals, and it was read with ${same[0]!.decimals}. An output converts nothing, so use validate() before it.`;
+      return (
+        `output "${name}" writes ${quoted(path.join('.'))} with ${decimals} decimals, ` +
+        `and it was read with ${same[0]!.decimals}. An output converts nothing, so use validate() before it.`
+      );
     }),
   );
 }

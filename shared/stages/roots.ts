@@ -95,6 +95,3 @@ function weigh(value: unknown, depth: number, seen = new Set<object>()): number 
   const parts: unknown[] = value instanceof Map || value instanceof Set ? [...value] : Object.values(value);
   return parts.reduce<number>((sum, part) => sum + weigh(part, depth - 1, seen), 8);
 }
-
-/** How many keys of an ordered stage are under way at once. */
-export const lanesFor = ({ concurrency = 16 }: { concurrency?: number }): number => Math.min(100, concurrency);

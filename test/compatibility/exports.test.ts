@@ -10,7 +10,8 @@ const PINNED = {
     values: `DefinitionError Rejection RetryAfter Unfit UnreadableFile field fileTable parameter pipeline resource row runContext subPipeline
       validate`,
     types: `ApproveOptions ApproveRunOptions AskOptions BatchContext BatchOptions BatchSinkOptions BlobRef Builder
-      CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord FileTableOptions FilesOptions Findings Format FormatReader FormatWriter
+      CsvOptions DeliveryContext Destination DestinationContext Duration ErrorDecision Field FileRecord
+      FileTableOptions FilesOptions Findings Format FormatReader FormatWriter
       FunctionOptions GroupOptions KeyedReducer OutletOptions ParallelOptions Parameter Pipeline
       PipelineOptions Policy Provider ReadOptions ReceiveOptions RecordOf Report Resource RowSchema
       SinkOptions SourceOptions StageOptions StepContext StepOptions Steps Stream StreamBatchOptions

@@ -17,7 +17,7 @@ export async function pastTolerance(
   const { read, settled, arrived, badRows } = tally;
   const nothingCameThrough =
     allRead && settled && !arrived && tally.total('rejected') > 0 && tally.total('failed') === 0;
-  // Then every row is lost, also one that went into a total, which does not say what it was made of.
+  // Then every row is lost, also one that went into a result that carries no source rows.
   const allLost = nothingCameThrough && tally.total('filtered') === 0;
 
   if (!tolerance) {

@@ -1,15 +1,15 @@
 import { DefinitionError, knownOptions, oneOf } from '../../graph/definition-error.ts';
 import { stagesAfter } from '../../graph/edges.ts';
 import { FUNCTION_OPTIONS } from '../../graph/function-options.ts';
-import { keyIfAny, laneOfKey, type GivenKey } from '../../records/keys.ts';
+import type { GivenKey } from '../../records/keys.ts';
 import { nameSteps, ofSink, type StepOptions } from '../../steps/policy.ts';
 import type { Resources, Used } from '../../steps/resource.ts';
 import type { StepFunction } from '../../steps/step.ts';
 import { Steps } from '../../steps/steps.ts';
 import { gatherStage, type Draft } from '../draft.ts';
 import type { Gather } from '../gather.ts';
+import { inKeyOrder, lanesFor } from '../key-order.ts';
 import type { Graph, Stage } from '../primitives.ts';
-import { lanesFor, passOn } from '../roots.ts';
 import { STAGE_OPTIONS, stepsStage, usesOf, type StageOptions } from '../stage/stage.ts';
 
 export interface EndOptions<T, Given extends Resources = Resources> extends StageOptions<Given> {
@@ -56,16 +56,11 @@ export function sinkStage(draft: Draft, name: string, take: StepFunction<never, 
 
   const orderKey = ordered === true ? () => '' : ordered;
   const lanes = ordered === true ? 1 : lanesFor(options);
-  // Within a slice each key is in one lane, and a lane's parcel splits only into a chain.
-  const laneOf = (record: unknown) => laneOfKey(keyIfAny(orderKey, record), lanes);
   const overtaking = `${where} went on without records that failed before it, so a redrive delivers those out of order.`;
   const gather: Gather = {
-    role: 'keeps',
-    manner: 'order',
-    orderKey,
+    ...inKeyOrder(orderKey, lanes),
     waitsForGaps: onGap === 'wait',
     gapWarning: onGap === undefined ? `${overtaking} ${GAP_ADVICE}` : undefined,
-    cut: (slice) => passOn(slice, { laneOf }),
   };
   const steps = nameSteps(where, declared, draft.defaults);
   return {

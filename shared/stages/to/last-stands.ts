@@ -1,11 +1,10 @@
 import { DefinitionError } from '../../graph/definition-error.ts';
 import type { FunctionOptions } from '../../graph/function-options.ts';
 import { comparePositions, type Entry } from '../../records/entry.ts';
-import { keyId, keyIfAny, laneOfKey, type Key, type KeyId } from '../../records/keys.ts';
+import { keyId, keyIfAny, type Key, type KeyId } from '../../records/keys.ts';
 import { gatherStage } from '../draft.ts';
-import type { Gather } from '../gather.ts';
+import { inKeyOrder, lanesFor } from '../key-order.ts';
 import type { Stage } from '../primitives.ts';
-import { lanesFor, passOn } from '../roots.ts';
 
 type KeyOf = (record: unknown) => Key;
 
@@ -29,9 +28,7 @@ export function lastStands(stage: Stage, keyOf: KeyOf, ordered: unknown, options
 
   if ('bound' in stage && stage.bound)
     throw new DefinitionError(`${where}: with ordered it takes no capacity or whenFull. Leave them out.`);
-  const lanes = lanesFor(options);
-  const laneOf = (record: unknown) => laneOfKey(keyIfAny(keyOf, record), lanes);
-  const gather: Gather = { role: 'keeps', manner: 'order', orderKey: keyOf, cut: (slice) => passOn(slice, { laneOf }) };
+  const gather = inKeyOrder(keyOf, lanesFor(options));
   const { needs, steps, inFlight, uses } = stage;
   const gathering = gatherStage(stage.name, options, 'stores the last record of each key', gather);
   return { ...stage, ...gathering, needs, steps, inFlight, uses, replaced };
